@@ -1,0 +1,1 @@
+"""Structure found with few labels or none: clusters, eigenspaces, symbols and topics."""

@@ -1,0 +1,1 @@
+"""The protocols of the studies: they join models and scores, and return tables."""
