@@ -1,0 +1,1 @@
+"""Splits, scores, event errors, intervals and verdicts."""
