@@ -1,0 +1,1 @@
+"""Speed against peer libraries, and growth with size. Run by `make bench`."""

@@ -1,0 +1,1 @@
+"""From windows to named feature columns, and the choice among them."""

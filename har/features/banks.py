@@ -1,0 +1,61 @@
+"""The names of all features, and the banks that the theses define.
+
+A column is `<signal>__<feature>`. A signal is a channel, the norm of a sensor's three axes
+(`acc_norm`) or that of two (`acc_xz`). A feature of several signals joins them with `&`, as in
+`acc_x&acc_y__correlation`.
+"""
+
+from collections.abc import Callable, Sequence
+from itertools import combinations
+
+from har.errors import HarError
+from har.features import fourier, spectral, statistical, temporal
+from har.features.block import Feature
+from har.recording import axes, sensors
+
+FEATURES: dict[str, Feature] = (
+    statistical.FEATURES | temporal.FEATURES | spectral.FEATURES | fourier.FEATURES
+)
+
+# Liu 2021, Table 5.8.
+LIU_FEATURES = (
+    *temporal.FEATURES,
+    *("max", "min", "mean", "std", "iqr", "kurtosis", "skewness", "mean_abs_deviation", "rms"),
+    *spectral.FEATURES,
+)
+
+
+def columns_of(signals: Sequence[str], features: Sequence[str]) -> list[str]:
+    return [f"{signal}__{feature}" for signal in signals for feature in features]
+
+
+def accelerometers(channels: Sequence[str], bank: str) -> list[str]:
+    """The three-axis accelerometers, for a bank that needs one."""
+    found = sensors(channels, "acc")
+    if not found:
+        raise HarError(
+            f"The {bank} bank needs the channels acc_x, acc_y and acc_z; got "
+            f"{', '.join(channels)}. Name them with `channels`."
+        )
+    return found
+
+
+def axis_correlations(sensor: str) -> list[str]:
+    return [f"{first}&{second}__correlation" for first, second in combinations(axes(sensor), 2)]
+
+
+def _huynh(channels: Sequence[str]) -> list[str]:
+    """Huynh 2008, §3.3.2: 32 columns per accelerometer, and compass and light where present."""
+    of_norm = ["mean", "variance", *(name for name in fourier.FEATURES if name != "fft_0+1")]
+    columns = []
+    for sensor in accelerometers(channels, "huynh"):
+        columns += columns_of([f"{sensor}_norm"], of_norm) + axis_correlations(sensor)
+    columns += ["&".join(axes(sensor)) + "__total_variance" for sensor in sensors(channels, "mag")]
+    return columns + columns_of([name for name in channels if name == "light"], ["variance"])
+
+
+# Each maps the channels at hand to column names, or to feature names for every signal.
+BANKS: dict[str, Callable[[Sequence[str]], Sequence[str]]] = {
+    "huynh": _huynh,
+    "liu": lambda channels: LIU_FEATURES,
+}
