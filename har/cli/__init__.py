@@ -1,0 +1,1 @@
+"""The har command. Commands import the numerical stack only when they run."""

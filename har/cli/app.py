@@ -1,0 +1,54 @@
+"""The command table and the one place where errors become messages."""
+
+import os
+import sys
+from importlib import import_module
+from importlib.util import find_spec
+from typing import Annotated
+
+import typer
+
+from har import __version__
+from har.cli import data, run
+from har.errors import HarError
+
+app = typer.Typer(
+    help="Activity recognition with wearable sensors: studies, datasets and your own recordings.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+)
+app.command("run", cls=run.PairedOptions)(run.run)
+for _name in ("sweep", "inspect", "convert", "train", "predict", "stream", "score"):
+    if find_spec(f"har.cli.{_name}"):
+        app.command(_name)(getattr(import_module(f"har.cli.{_name}"), _name))
+app.add_typer(data.app, name="data")
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        typer.echo(f"har {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Show the version.")
+    ] = False,
+) -> None:
+    pass
+
+
+def main() -> None:
+    try:
+        app(prog_name="har")
+    except HarError as error:
+        sys.exit(f"Error: {error}")
+    except BrokenPipeError:
+        # The reader has gone, as with `| head`; keep the exit from flushing into the pipe.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        sys.exit(1)
+    except OSError as error:
+        where = f"{error.filename}: " if error.filename else ""
+        sys.exit(f"Error: {where}{error.strerror or error}. Check the path and its permissions.")

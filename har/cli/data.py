@@ -1,0 +1,81 @@
+"""`har data`: list, download and adopt datasets."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from har.errors import HarError
+
+app = typer.Typer(help="List, download or adopt datasets.", no_args_is_help=True)
+Name = Annotated[str, typer.Argument(help="A name from `har data list`.")]
+
+
+@app.command("list")
+def list_datasets() -> None:
+    """Show every dataset and whether it is on this computer."""
+    from rich.console import Console
+    from rich.table import Table
+
+    from har.datasets import entries, store
+
+    table = Table("name", "status", "tier", "MB", "what", "licence", box=None)
+    for column in table.columns[:4]:
+        column.no_wrap = True
+    for entry in map(entries.entry, entries.names()):
+        status = "simulated" if entry.generated else "present" if store.find(entry) else "absent"
+        size = f"{entry.size_mb:.0f}" if entry.size_mb else ""
+        title = f"{entry.title}. {entry.note}" if entry.tier == "optional" else entry.title
+        table.add_row(entry.name, status, entry.tier, size, title, entry.licence)
+    Console(markup=False).print(table)
+    typer.echo(f"\nDownloads are kept in {store.cache_dir()} (set HAR_CACHE_DIR to move them).")
+
+
+@app.command()
+def fetch(
+    names: Annotated[
+        list[str], typer.Argument(help="Dataset names, or `replication` for all of that tier.")
+    ],
+    url: Annotated[
+        str | None, typer.Option(help="Download this archive in place of the registered sources.")
+    ] = None,
+) -> None:
+    """Download and verify datasets. One that is present is only verified."""
+    from har.datasets import entries, store
+    from har.datasets.download import download
+
+    if names == ["replication"]:
+        names = [name for name in entries.names() if entries.entry(name).tier == "replication"]
+    for entry in [entries.entry(name) for name in names]:
+        if entry.generated:
+            typer.echo(f"{entry.name} is simulated on demand; there is nothing to download.")
+            continue
+        if folder := store.find(entry):
+            try:
+                store.verify(entry, folder)
+            except HarError:
+                if folder != store.cache_folder(entry):
+                    raise
+                folder = None
+        if folder is None:
+            folder = store.cache_folder(entry)
+            download(entry, folder, url=url)
+        typer.echo(f"{entry.name} is verified, in {folder}")
+
+
+@app.command()
+def add(
+    name: Name,
+    path: Annotated[Path, typer.Argument(help="A folder, or a zip or tar archive.")],
+) -> None:
+    """Verify a copy at hand and adopt it. The copy is left as it is."""
+    from har.datasets import entries, store
+    from har.datasets.adopt import adopt
+
+    entry = entries.entry(name)
+    folder = store.cache_folder(entry)
+    adopt(entry, path, folder)
+    if entries.UNPINNED in entry.layouts[-1].values():
+        typer.echo(f"{name} has all its files, in {folder}. No digests are registered for them.")
+    else:
+        typer.echo(f"{name} is verified, in {folder}")

@@ -1,0 +1,1 @@
+"""Figures, tables and verdicts as files, and the pages that index them."""

@@ -1,0 +1,1 @@
+"""The figures of single studies, drawn from the tables of `har.experiments`."""
