@@ -33,7 +33,7 @@ class Growth(NamedTuple):
 
 
 def best_time_s(work: Callable[[], object], repeats: int = 3) -> float:
-    """The least processor time of several runs on one thread. Run `work` once before, to warm it."""
+    """The least processor time of several runs on one thread. Warm `work` up beforehand."""
     times_s = []
     with threadpool_limits(1):
         for _ in range(repeats):
