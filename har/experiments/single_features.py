@@ -1,0 +1,227 @@
+"""Ranking single features and window lengths by cluster precision (Huynh 2008, chapter 3)."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+from scipy.stats import rankdata
+
+from har.discovery.clusters import (
+    ClusterClassifier,
+    class_shares,
+    cluster_counts,
+    cluster_precision,
+)
+from har.errors import HarError
+from har.evaluation.intervals import Estimate, bootstrap
+from har.evaluation.splits import Fold
+from har.features.engine import FeatureBank, expand_columns, min_length
+from har.parallel import parallel_map
+from har.recording import Dataset
+from har.windows import make_windows
+
+THRESHOLDS = np.linspace(0, 0.98, 50)
+
+
+def aligned_features(
+    data: Dataset, window_lengths_s: Sequence[float], hop_s: float
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Huynh's bank at each window length, on common centres, and the table of those windows.
+
+    The columns are (feature, window_s) pairs, less those past a window's Nyquist frequency.
+    """
+    columns = expand_columns("huynh", data.channels)
+    parts = {}
+    for length_s in window_lengths_s:
+        windows = make_windows(data, length_s, hop_s, align_to_s=max(window_lengths_s))
+        defined = [column for column in columns if min_length(column) <= windows.length]
+        parts[length_s] = FeatureBank(defined).set_output(transform="pandas").fit_transform(windows)
+    if len(windows) == 0:
+        raise HarError(
+            f"Dataset {data.name!r} has no labelled window of {max(window_lengths_s)} s. "
+            "Use shorter windows."
+        )
+    table = pd.concat(parts, axis=1, names=["window_s", "feature"]).swaplevel(axis=1)[columns]
+    return table.rename(columns=_short_name, level="feature"), windows.table
+
+
+def _short_name(column: str) -> str:
+    signal, _, feature = column.rpartition("__")
+    if feature == "correlation":
+        return "corr " + "".join(part[-1] for part in signal.split("&"))
+    if feature == "total_variance":
+        return "compass"
+    if signal == "light":
+        return "light"
+    short = {"fft_energy": "energy", "spectral_entropy": "entropy"}.get(feature, feature)
+    return short.replace("fft_band_", "FFT band ").replace("fft_", "FFT ")
+
+
+@dataclass(frozen=True)
+class Ranking:
+    """Held-out counts of every setting, kept per subject so that subjects can be resampled.
+
+    Attributes
+    ----------
+    support : (n_subjects, n_classes) windows.
+    purity : (n_subjects, n_settings, n_classes) summed shares of a window's class in its cluster.
+    hits, calls : (n_subjects, n_settings, n_classes, n_thresholds) right and all predictions.
+    training : (n_subjects, n_settings, n_classes) cluster precision on the training side of the
+        fold that tests the subject. Meaningful for subject-wise folds only.
+    """
+
+    settings: pd.MultiIndex
+    classes: pd.Index
+    support: np.ndarray
+    purity: np.ndarray
+    hits: np.ndarray
+    calls: np.ndarray
+    training: np.ndarray
+
+    @property
+    def prior(self) -> pd.Series:
+        return pd.Series(self.support.sum(axis=0) / self.support.sum(), self.classes)
+
+    @property
+    def precision(self) -> pd.DataFrame:
+        """Cluster precision, a row per setting and a column per class."""
+        return self._table(self.purity.sum(axis=0) / np.maximum(self.support.sum(axis=0), 1))
+
+    @property
+    def break_even(self) -> pd.DataFrame:
+        """The highest value that the classifier's precision and recall reach together."""
+        return self._table(_break_even(self.hits, self.calls, self.support))
+
+    def curve(self, setting: tuple[str, float], label: str) -> tuple[np.ndarray, np.ndarray]:
+        """Recall and precision at each threshold that leaves a prediction."""
+        row, column = self.settings.get_loc(setting), self.classes.get_loc(label)
+        hits, calls = (counts[:, row, column].sum(axis=0) for counts in (self.hits, self.calls))
+        return hits[calls > 0] / self.support[:, column].sum(), hits[calls > 0] / calls[calls > 0]
+
+    def interval(self, statistic: Callable[["Ranking"], float], n_resamples: int = 400) -> Estimate:
+        """Bootstrap a statistic of the pooled counts over subjects; the clusters stay fixed."""
+        counts = {name: getattr(self, name) for name in ("support", "purity", "hits", "calls")}
+
+        def on_subjects(rows: np.ndarray) -> float:
+            weights = np.bincount(rows, minlength=len(rows)).astype(float)
+            pooled = {name: np.tensordot(weights, x, 1)[None] for name, x in counts.items()}
+            return statistic(replace(self, **pooled))
+
+        return bootstrap(np.arange(len(self.support)), on_subjects, n_resamples=n_resamples)
+
+    def break_even_of(self, choice: np.ndarray) -> dict[str, Estimate]:
+        """Per class and as `mean`, given a setting's index per subject and class."""
+        picked = np.broadcast_to(choice, self.support.shape)[:, None, :, None]
+        hits, calls = (np.take_along_axis(x, picked, axis=1) for x in (self.hits, self.calls))
+
+        def estimate(columns: slice) -> Estimate:
+            return bootstrap(
+                np.arange(len(hits)),
+                lambda rows: _break_even(hits[rows], calls[rows], self.support[rows])[
+                    0, columns
+                ].mean(),
+                n_resamples=400,
+            )
+
+        per_class = {label: estimate(slice(j, j + 1)) for j, label in enumerate(self.classes)}
+        return per_class | {"mean": estimate(slice(None))}
+
+    def _table(self, values: np.ndarray) -> pd.DataFrame:
+        return pd.DataFrame(values, self.settings, self.classes)
+
+
+def _break_even(hits: np.ndarray, calls: np.ndarray, support: np.ndarray) -> np.ndarray:
+    # min(precision, recall) is hits over the larger of their two denominators.
+    larger = np.maximum(calls.sum(axis=0), support.sum(axis=0)[:, None])
+    return (hits.sum(axis=0) / np.maximum(larger, 1)).max(axis=-1)
+
+
+def rank_settings(
+    features: pd.DataFrame, windows: pd.DataFrame, folds: Sequence[Fold], n_clusters: int
+) -> Ranking:
+    """Cluster each column alone on each training fold, and count on its test fold."""
+    codes, classes = pd.factorize(windows["label"], sort=True)
+    subject, subjects = pd.factorize(windows["subject"], sort=True)
+    shape = (len(subjects), len(classes))
+
+    masks = [[np.isin(np.arange(len(codes)), side) for side in fold] for fold in folds]
+
+    def evaluate(values: np.ndarray) -> tuple[np.ndarray, ...]:
+        order = np.argsort(values)  # centroids are found much faster for sorted values
+        purity, training = np.zeros(shape), np.zeros(shape)
+        called, confidence = np.zeros(len(codes), dtype=int), np.zeros(len(codes))
+        for in_train, in_test in masks:
+            train, test = order[in_train[order]], order[in_test[order]]
+            model = ClusterClassifier(n_clusters).fit(values[train, None], codes[train])
+            cluster = model.assign(values[test, None])
+            held_out = cluster_counts(cluster, codes[test], (len(model.centres_), len(classes)))
+            own_share = class_shares(held_out)[cluster, codes[test]]
+            np.add.at(purity, (subject[test], codes[test]), own_share)
+            tested = np.flatnonzero(np.bincount(subject[test]))
+            training[np.ix_(tested, model.classes_)] = cluster_precision(model.counts_)
+            shares = class_shares(model.counts_)
+            called[test] = model.classes_[shares.argmax(axis=1)][cluster]
+            confidence[test] = shares.max(axis=1)[cluster]
+        # A prediction counts at every threshold under its confidence.
+        levels = np.zeros((2, *shape, len(THRESHOLDS) + 1))
+        level = np.searchsorted(THRESHOLDS, confidence)
+        np.add.at(levels, ((called == codes).astype(int), subject, called, level), 1)
+        wrong, hits = np.cumsum(levels[..., :0:-1], axis=-1)[..., ::-1]
+        return purity, hits, hits + wrong, training
+
+    results = parallel_map(evaluate, np.ascontiguousarray(features.to_numpy().T), threads=True)
+    arrays = [np.stack(each, axis=1) for each in zip(*results, strict=True)]
+    support = cluster_counts(subject, codes, shape)
+    return Ranking(features.columns, pd.Index(classes, name="class"), support, *arrays)
+
+
+def gains_from_own_setting(ranking: Ranking) -> dict[str, Estimate]:
+    """Held-out cluster precision won by giving each class its own `feature`, then `window`.
+
+    The start is the one setting that is best on average. All choices come from training folds.
+    """
+    window_s = ranking.settings.get_level_values("window_s").to_numpy()
+    shared = ranking.training.mean(axis=2).argmax(axis=1)
+    same_window = (window_s == window_s[shared, None])[:, :, None]
+    choices = [
+        np.broadcast_to(shared[:, None], ranking.support.shape),
+        np.where(same_window, ranking.training, -1).argmax(axis=1),
+        ranking.training.argmax(axis=1),
+    ]
+    start, own_feature, own_both = (
+        np.take_along_axis(ranking.purity, choice[:, None], axis=1)[:, 0] for choice in choices
+    )
+
+    def mean_gain(gain: np.ndarray) -> Estimate:
+        return bootstrap(
+            np.stack([gain, ranking.support], axis=1),
+            lambda rows: (rows[:, 0].sum(axis=0) / rows[:, 1].sum(axis=0).clip(min=1)).mean(),
+        )
+
+    return {
+        "feature": mean_gain(own_feature - start),
+        "window": mean_gain(own_both - own_feature),
+        "both": mean_gain(own_both - start),
+    }
+
+
+def worst_fft_rank(ranking: Ranking) -> float:
+    """The rank of a class's best FFT feature, in the class where that rank is worst."""
+    ranks = ranking.precision.groupby("feature").max().rank(ascending=False)
+    return ranks[ranks.index.str.startswith("FFT")].min().max()
+
+
+def by_window(ranking: Ranking) -> pd.DataFrame:
+    """Mean cluster precision per window length, over the features that all lengths have."""
+    precision = ranking.precision
+    n_windows = precision.groupby("feature").transform("size")
+    return precision[n_windows == n_windows.max()].groupby("window_s").mean()
+
+
+def rank_agreement(ranking: Ranking) -> float:
+    """Spearman's correlation of cluster precision and break-even point, averaged over classes."""
+    first, second = (rankdata(x, axis=0) for x in (ranking.precision, ranking.break_even))
+    first, second = first - first.mean(axis=0), second - second.mean(axis=0)
+    scale = np.sqrt((first**2).sum(axis=0) * (second**2).sum(axis=0))
+    return float(((first * second).sum(axis=0) / np.maximum(scale, 1e-12)).mean())
