@@ -1,0 +1,60 @@
+"""Class-conditional Gaussians, shared by the discriminant classifiers and by feature selection.
+
+The ridge adds a share of each column's overall variance to the diagonal. So it does not depend on
+units, and the model of some columns is a slice of the model of all.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from har.errors import HarError, unknown_name
+
+GAUSSIAN_MODELS = ("qda", "lda", "naive_bayes")
+RIDGE = 1e-4
+# On z-scores, a variance this small is the rounding noise of a constant.
+_FLAT_VARIANCE = 1e-12
+
+
+class Moments(NamedTuple):
+    """Per class: rows (n_classes,), sums (n_classes, d) and sums of products (n_classes, d, d)."""
+
+    counts: np.ndarray
+    sums: np.ndarray
+    products: np.ndarray
+
+
+def location_and_scale(X: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Each column's mean and standard deviation; a constant column has the scale 1."""
+    mean, deviation = X.mean(axis=0), X.std(axis=0)
+    return mean, np.where(deviation > 1e-12 * np.abs(mean), deviation, 1.0)
+
+
+def class_moments(z_scores: np.ndarray, codes: np.ndarray, n_classes: int) -> Moments:
+    parts = [z_scores[codes == code] for code in range(n_classes)]
+    return Moments(
+        np.array([len(part) for part in parts]),
+        np.array([part.sum(axis=0) for part in parts]),
+        np.array([part.T @ part for part in parts]),
+    )
+
+
+def class_gaussians(moments: Moments, model: str, ridge: float) -> tuple[np.ndarray, np.ndarray]:
+    """Means (n_classes, d) and positive definite covariances (n_classes, d, d)."""
+    if model not in GAUSSIAN_MODELS:
+        raise unknown_name("model", model, GAUSSIAN_MODELS)
+    if not ridge >= _FLAT_VARIANCE:
+        raise HarError(f"A ridge of {ridge} leaves covariances singular. Use 1e-12 or more.")
+    counts, sums, products = moments
+    n_rows, identity = counts.sum(), np.eye(sums.shape[1])
+    means = sums / np.maximum(counts, 1)[:, None]
+    scatter = products - sums[:, :, None] * means[:, None, :]
+    if model == "lda":
+        pooled = scatter.sum(axis=0) / max(n_rows - np.count_nonzero(counts), 1)
+        covariances = np.broadcast_to(pooled, scatter.shape)
+    else:
+        covariances = scatter / np.maximum(counts - 1, 1)[:, None, None]
+    if model == "naive_bayes":
+        covariances = covariances * identity
+    variance = np.einsum("cjj->j", products) / n_rows - (sums.sum(axis=0) / n_rows) ** 2
+    return means, covariances + identity * ridge * np.where(variance > _FLAT_VARIANCE, variance, 1)
