@@ -1,0 +1,161 @@
+"""A diagonal Gaussian mixture per state, scored by matrix products and grown by split-and-merge.
+
+The log density of a Gaussian is linear in the row [x, x², 1], and the sums of these rows are its
+sufficient statistics. So scoring and re-estimation are one float32 matrix product each. That is
+accurate for frames of about unit scale, which callers provide.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+# A component this far below its state's best has no weight, and its exponential is still a
+# normal float32: subnormal numbers slow matrix products down a hundredfold on some processors.
+_NEGLIGIBLE_NATS = np.float32(-40.0)
+_UNUSED_NATS = -1e30
+# The mean of the upper half of a standard normal distribution.
+_HALF_NORMAL_MEAN = np.sqrt(2 / np.pi)
+
+
+def moment_rows(frames: np.ndarray) -> np.ndarray:
+    """[x, x², 1] of each frame: (n_frames, n_features) to (n_frames, 2 n_features + 1)."""
+    n_features = frames.shape[1]
+    rows = np.ones((len(frames), 2 * n_features + 1), dtype=np.float32)
+    rows[:, :n_features] = frames
+    np.square(frames, out=rows[:, n_features:-1])
+    return rows
+
+
+def score_rows(coefficients: np.ndarray, rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Score `moment_rows` under some states' `Mixtures.coefficients`.
+
+    Returns the log densities (n_states, n_frames), and each component's density as a multiple
+    of its state's largest (n_states, n_gaussians, n_frames).
+    """
+    n_states, n_gaussians, width = coefficients.shape
+    parts = (coefficients.reshape(-1, width) @ rows.T).reshape(n_states, n_gaussians, -1)
+    if n_gaussians == 1:
+        return parts[:, 0], np.ones_like(parts)
+    peak = parts.max(axis=1)
+    parts -= peak[:, None]
+    np.maximum(parts, _NEGLIGIBLE_NATS, out=parts)
+    np.exp(parts, out=parts)
+    return peak + np.log(parts.sum(axis=1)), parts
+
+
+@dataclass(frozen=True, eq=False)
+class Mixtures:
+    """The mixtures of several states. A component of weight 0 is an unused slot.
+
+    Attributes
+    ----------
+    weights : (n_states, n_gaussians), each row summing to 1.
+    means, variances : (n_states, n_gaussians, n_features).
+    """
+
+    weights: np.ndarray
+    means: np.ndarray
+    variances: np.ndarray
+
+    @classmethod
+    def standard(cls, n_states: int, n_features: int) -> "Mixtures":
+        """One standard normal Gaussian a state."""
+        shape = (n_states, 1, n_features)
+        return cls(np.ones(shape[:2]), np.zeros(shape), np.ones(shape))
+
+    def log_peaks(self) -> np.ndarray:
+        """The log of each component's weighted density at its mean; -inf for unused slots."""
+        with np.errstate(divide="ignore"):
+            return np.log(self.weights) - 0.5 * np.log(2 * np.pi * self.variances).sum(axis=2)
+
+    def coefficients(self) -> np.ndarray:
+        """What turns `moment_rows` into log densities, (n_states, n_gaussians, 2 n_features + 1)."""
+        linear = self.means / self.variances
+        constant = np.maximum(self.log_peaks(), _UNUSED_NATS) - 0.5 * (linear * self.means).sum(2)
+        parts = [linear, -0.5 / self.variances, constant[..., None]]
+        return np.concatenate(parts, axis=2).astype(np.float32)
+
+    def reestimated(self, moments: np.ndarray, variance_floor: float) -> "Mixtures":
+        """The M-step, from the weighted sums of `moment_rows` of each component.
+
+        A state without frames keeps its mixture; a component without frames is dropped.
+        """
+        counts = np.where(moments[..., -1] > 1e-6, moments[..., -1], 0.0)
+        used = counts[..., None] > 0
+        first, second = np.split(moments[..., :-1] / np.where(used, counts[..., None], 1), 2, 2)
+        totals = counts.sum(axis=1, keepdims=True)
+        return Mixtures(
+            np.divide(counts, totals, out=self.weights.copy(), where=totals > 0),
+            np.where(used, first, self.means),
+            np.where(used, np.maximum(second - first**2, variance_floor), self.variances),
+        )
+
+    def widened(self, n_gaussians: int) -> "Mixtures":
+        """A copy with unused slots added up to `n_gaussians`."""
+        extra = [(0, 0), (0, max(n_gaussians - self.weights.shape[1], 0)), (0, 0)]
+        return Mixtures(
+            np.pad(self.weights, extra[:2]),
+            np.pad(self.means, extra),
+            np.pad(self.variances, extra, constant_values=1.0),
+        )
+
+    def joined(self, other: "Mixtures") -> "Mixtures":
+        """These states followed by the other's."""
+        ours, theirs = self.widened(other.weights.shape[1]), other.widened(self.weights.shape[1])
+        return Mixtures(
+            np.concatenate([ours.weights, theirs.weights]),
+            np.concatenate([ours.means, theirs.means]),
+            np.concatenate([ours.variances, theirs.variances]),
+        )
+
+    def __getitem__(self, states: slice | np.ndarray) -> "Mixtures":
+        return Mixtures(self.weights[states], self.means[states], self.variances[states])
+
+    def split_and_merged(
+        self, state_frames: np.ndarray, n_gaussians: int, min_frames: float
+    ) -> "Mixtures":
+        """Merge starved components, then split the heaviest until a state has `n_gaussians`.
+
+        `state_frames` counts the frames of each state. A component with fewer than `min_frames`
+        joins its nearest neighbour, and one splits only if both halves keep `min_frames`. Both
+        moves keep the state's mean and variance.
+
+        Liu (2021, section 2.6) names split-and-merge training without defining it. Here a
+        Gaussian is cut in two through its mean, across its widest feature.
+        """
+        result = self.widened(n_gaussians)
+        for weights, means, variances, n_frames in zip(
+            result.weights, result.means, result.variances, state_frames, strict=True
+        ):
+            if n_frames == 0:
+                continue
+            least_weight = min_frames / n_frames
+            while len(used := np.flatnonzero(weights)) > 1 and weights[used].min() < least_weight:
+                _merge(weights, means, variances, used[weights[used].argmin()])
+            while np.count_nonzero(weights) < n_gaussians and weights.max() >= 2 * least_weight:
+                _split(weights, means, variances)
+        return result
+
+
+def _split(weights: np.ndarray, means: np.ndarray, variances: np.ndarray) -> None:
+    heaviest, free = weights.argmax(), weights.argmin()
+    widest = variances[heaviest].argmax()
+    offset = _HALF_NORMAL_MEAN * np.sqrt(variances[heaviest, widest])
+    weights[heaviest] /= 2
+    variances[heaviest, widest] -= offset**2
+    for values in (weights, means, variances):
+        values[free] = values[heaviest]
+    means[heaviest, widest] -= offset
+    means[free, widest] += offset
+
+
+def _merge(weights: np.ndarray, means: np.ndarray, variances: np.ndarray, starved: int) -> None:
+    distances = ((means - means[starved]) ** 2 / (variances + variances[starved])).sum(axis=1)
+    distances[weights == 0] = distances[starved] = np.inf
+    nearest = distances.argmin()
+    pair = [nearest, starved]
+    shares = weights[pair] / weights[pair].sum()
+    mean = shares @ means[pair]
+    variances[nearest] = shares @ (variances[pair] + (means[pair] - mean) ** 2)
+    means[nearest] = mean
+    weights[pair] = weights[pair].sum(), 0.0
