@@ -1,55 +1,81 @@
-"""A causal majority vote over the latest predictions (Siirtola 2015, §3.1.2)."""
+"""Classify a segment by the votes of its windows."""
 
-from collections import Counter, deque
-from collections.abc import Hashable
-from itertools import pairwise
+from collections.abc import Sequence
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
+from sklearn.base import BaseEstimator, ClassifierMixin, clone
+from sklearn.neighbors import KNeighborsClassifier
+from sklearn.pipeline import make_pipeline
+from sklearn.preprocessing import StandardScaler
+from sklearn.utils.validation import check_is_fitted
 
 from har.errors import HarError
+from har.windows import sliding_windows
 
 
-class MajorityVote:
-    """Votes as predictions arrive. A tie keeps the previous result; the thesis leaves it open."""
+def window_moments(segment: ArrayLike, length: int, hop: int) -> np.ndarray:
+    """The means and then the variances of each window, shape (n_windows, 2 * n_channels).
 
-    def __init__(self, size: int = 3) -> None:
-        if size < 1:
-            raise HarError(f"A vote needs 1 prediction or more, not {size}.")
-        self._latest: deque[Hashable] = deque(maxlen=size)
-        self._result: Hashable = None
+    A segment shorter than `length` is one window.
 
-    def push(self, label: Hashable) -> Hashable:
-        """Take the next prediction, and return the label to show."""
-        self._latest.append(label)
-        (first, most), *others = Counter(self._latest).most_common()
-        if not others or most > others[0][1]:
-            self._result = first
-        return self._result
-
-
-def majority_vote(labels: ArrayLike, size: int = 3, streams: ArrayLike | None = None) -> np.ndarray:
-    """Vote along labels in time order, afresh wherever `streams` (a recording per row) changes.
-
-    >>> "".join(majority_vote(list("AABAA"))), "".join(majority_vote(list("AAABBB")))
-    ('AAAAA', 'AAAABB')
+    >>> window_moments([[0.0], [2.0], [2.0]], length=2, hop=1)
+    array([[1., 1.],
+           [2., 0.]])
     """
-    raw = np.asarray(labels)
-    voted = raw.copy()
-    for rows in stream_slices(len(raw), streams):
-        vote = MajorityVote(size)
-        voted[rows] = [vote.push(label) for label in raw[rows].tolist()]
-    return voted
+    signals = np.asarray(segment, dtype=float)
+    if signals.ndim != 2 or signals.size == 0 or not np.isfinite(signals).all():
+        raise HarError(
+            f"A segment of shape {signals.shape} is empty or has gaps. "
+            "Give finite values, a row per sample and a column per channel."
+        )
+    windows = sliding_windows(signals, min(length, len(signals)), hop)
+    return np.hstack([windows.mean(axis=1), windows.var(axis=1)])
 
 
-def stream_slices(n_rows: int, streams: ArrayLike | None) -> list[slice]:
-    """The runs of equal values in `streams`; `None` is one stream.
+class WindowVoteClassifier(ClassifierMixin, BaseEstimator):
+    """Mean and variance per window, a label per window, and the majority (Ogris 2009, 7.3).
 
-    >>> stream_slices(3, [7, 7, 2])
-    [slice(0, 2, None), slice(2, 3, None)]
+    `X` is a list of (n_samples, n_channels) segments; `length` and `hop` are in samples.
+    `estimator` labels the windows; by default, the 5 nearest neighbours of their z-scores. The
+    thesis gives neither k nor the scaling. A tied vote goes to the first class by name.
     """
-    ids = np.zeros(n_rows) if streams is None else np.asarray(streams)
-    if ids.shape != (n_rows,):
-        raise HarError(f"Name a stream for each row; got {ids.size} for {n_rows} rows.")
-    bounds = [0, *(np.flatnonzero(ids[1:] != ids[:-1]) + 1).tolist(), n_rows]
-    return [slice(start, end) for start, end in pairwise(bounds) if start < end]
+
+    def __init__(self, estimator: Any = None, *, length: int = 30, hop: int = 15) -> None:
+        self.estimator = estimator
+        self.length = length
+        self.hop = hop
+
+    def fit(self, X: Sequence[ArrayLike], y: ArrayLike) -> Self:
+        self.classes_, codes = np.unique(np.asarray(y), return_inverse=True)
+        if len(X) != len(codes):
+            raise HarError(f"Got {len(X)} segments and {len(codes)} labels. Give one label each.")
+        features, owners = self._windows(X)
+        if self.estimator is None:
+            neighbours = KNeighborsClassifier(min(5, len(features)), algorithm="brute")
+            self.estimator_ = make_pipeline(StandardScaler(), neighbours)
+        else:
+            self.estimator_ = clone(self.estimator)
+        self.estimator_.fit(features, codes[owners])
+        return self
+
+    def predict_proba(self, X: Sequence[ArrayLike]) -> np.ndarray:
+        """The share of each segment's windows that each class wins, (n_segments, n_classes)."""
+        check_is_fitted(self)
+        votes = np.zeros((len(X), len(self.classes_)))
+        if len(X):
+            features, owners = self._windows(X)
+            np.add.at(votes, (owners, self.estimator_.predict(features)), 1)
+        return votes / votes.sum(axis=1, keepdims=True)
+
+    def predict(self, X: Sequence[ArrayLike]) -> np.ndarray:
+        winners = self.predict_proba(X).argmax(axis=1)
+        return self.classes_[winners]
+
+    def _windows(self, X: Sequence[ArrayLike]) -> tuple[np.ndarray, np.ndarray]:
+        """The features of all windows, and the segment of each."""
+        moments = [window_moments(segment, self.length, self.hop) for segment in X]
+        if len({each.shape[1] for each in moments}) != 1:
+            raise HarError("Give at least one segment, and the same channels in all.")
+        return np.concatenate(moments), np.repeat(np.arange(len(X)), list(map(len, moments)))
