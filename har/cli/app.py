@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 from har import __version__
-from har.cli import data, run
+from har.cli import data, report, run
 from har.errors import HarError
 
 app = typer.Typer(
@@ -22,6 +22,7 @@ app.command("run", cls=run.PairedOptions)(run.run)
 for _name in ("sweep", "inspect", "convert", "train", "predict", "stream", "score"):
     if find_spec(f"har.cli.{_name}"):
         app.command(_name)(getattr(import_module(f"har.cli.{_name}"), _name))
+app.command("report", hidden=True)(report.report)
 app.add_typer(data.app, name="data")
 
 

@@ -36,6 +36,21 @@ def read_findings(folder: Path) -> dict[str, Any]:
     return findings
 
 
+def flatten(metrics: dict[str, Any]) -> dict[str, Any]:
+    """Join the keys of nested metrics with dots.
+
+    >>> flatten({"loso": {"best": {"accuracy": 0.9}}})
+    {'loso.best.accuracy': 0.9}
+    """
+    flat = {}
+    for name, value in metrics.items():
+        if isinstance(value, dict):
+            flat |= {f"{name}.{inner}": leaf for inner, leaf in flatten(value).items()}
+        else:
+            flat[name] = value
+    return flat
+
+
 def _plain(content: Any) -> Any:
     if isinstance(content, dict):
         return {str(key): _plain(value) for key, value in content.items()}
