@@ -25,7 +25,7 @@ def cache_folder(entry: Entry) -> Path:
 
 def find(entry: Entry) -> Path | None:
     """The first of the checkout's `data/`, the cache and the installed package to hold it."""
-    folders = [CHECKOUT_DATA / entry.name, cache_folder(entry), _package_folder(entry)]
+    folders = [CHECKOUT_DATA / entry.name, cache_folder(entry), package_folder(entry)]
     return next((folder for folder in folders if folder and folder.is_dir()), None)
 
 
@@ -60,7 +60,7 @@ def verify(entry: Entry, folder: Path) -> None:
             raise HarError(f"{path} {cause}. {remedy}.")
 
 
-def _package_folder(entry: Entry) -> Path | None:
+def package_folder(entry: Entry) -> Path | None:
     if not entry.package:
         return None
     try:

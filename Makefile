@@ -1,0 +1,55 @@
+# Needs Python 3.11 or later. In a conda environment from environment.yml, .venv is not made.
+PYTHON ?= python3
+
+ifeq ($(CONDA_DEFAULT_ENV),har)
+BIN := $(CONDA_PREFIX)/bin
+INSTALLED :=
+else
+BIN := $(CURDIR)/.venv/bin
+INSTALLED := .venv/installed
+endif
+export PATH := $(BIN):$(PATH)
+
+.PHONY: core replicate test bench lab check data stages lock help
+
+core: data  ## recompute the core studies (the default)
+	"$(BIN)/dvc" repro
+
+replicate: data  ## download the public datasets, recompute everything, write the front page
+	"$(BIN)/har" data fetch replication
+	"$(BIN)/dvc" repro dvc.yaml replication/dvc.yaml
+
+test: $(INSTALLED)  ## lint, types and tests
+	"$(BIN)/ruff" check .
+	"$(BIN)/ruff" format --check .
+	"$(BIN)/mypy"
+	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 "$(BIN)/pytest" -q -n auto --maxprocesses 4 --dist loadfile
+
+bench: $(INSTALLED)  ## time har against its peers; TASKS=hmm picks some
+	"$(BIN)/python" -m benchmarks $(TASKS)
+
+lab: data  ## open the notebooks in JupyterLab
+	"$(BIN)/jupyter" lab notebooks
+
+check: $(INSTALLED)  ## compare the recomputed metrics with the committed ones
+	"$(BIN)/python" -m har.studies.compare
+
+data: $(INSTALLED)  ## fill and verify data/
+	"$(BIN)/python" -m har.datasets.checkout
+
+stages: $(INSTALLED)  ## clean the notebooks and rewrite both dvc.yaml files
+	"$(BIN)/python" -m har.studies.stages
+
+lock:  ## resolve pyproject.toml into requirements.lock (needs uv)
+	uv pip compile pyproject.toml --all-extras --universal --python-version 3.11 --no-annotate \
+		--custom-compile-command "make lock" --quiet -o requirements.lock
+
+help:  ## list these targets
+	@sed -n 's/^\([a-z]*\):.*## /\1\t/p' Makefile | expand -t 12
+
+.venv/installed: requirements.lock pyproject.toml
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "har needs Python 3.11 or later: make PYTHON=python3.12")'
+	test -x .venv/bin/pip || $(PYTHON) -m venv .venv
+	.venv/bin/python -m pip install --quiet --no-deps -r requirements.lock
+	.venv/bin/python -m pip install --quiet --no-deps --no-build-isolation -e .
+	touch $@

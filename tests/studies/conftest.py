@@ -1,0 +1,31 @@
+import nbformat
+import pytest
+
+_BODY = """
+import json, os, pathlib, sys, time
+from har.errors import HarError
+if size == 13:
+    raise HarError("Unlucky size. Choose another.")
+if gate and size == 3:
+    pathlib.Path(gate, "reached").write_text(str(os.getpid()))
+    while not pathlib.Path(gate, "open").exists():
+        time.sleep(0.05)
+folder = pathlib.Path(output_dir)
+(folder / "metrics.json").write_text(json.dumps({"area": 12 / size, "scores": {"seed": seed}}))
+(folder / "seen.json").write_text(json.dumps([sys.executable, note, time.time() if gate else 0]))
+"""
+
+
+@pytest.fixture
+def toy_study(tmp_path):
+    """A notebook that starts at once, and names a kernel that nobody has."""
+    defaults = 'output_dir = "out"\nseed = 0\nsize = 1\nnote = "plain"\ngate = ""'
+    notebook = nbformat.v4.new_notebook(
+        cells=[
+            nbformat.v4.new_code_cell(defaults, metadata={"tags": ["parameters"]}),
+            nbformat.v4.new_code_cell(_BODY),
+        ],
+        metadata={"kernelspec": {"name": "absent", "display_name": "", "language": "python"}},
+    )
+    nbformat.write(notebook, tmp_path / "toy.ipynb")
+    return tmp_path / "toy.ipynb"
