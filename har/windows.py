@@ -36,16 +36,21 @@ def window_starts(n_samples: int, length: int, hop: int) -> np.ndarray:
     >>> window_starts(10, length=4, hop=3)
     array([0, 3, 6])
     """
-    if length < 1 or hop < 1:
-        raise HarError(f"Window and hop need 1 sample or more, not {length} and {hop}.")
+    _check_sizes(length, hop)
     return np.arange(0, n_samples - length + 1, hop)
 
 
 def sliding_windows(signals: np.ndarray, length: int, hop: int) -> np.ndarray:
     """View (n_samples, ...) as (n_windows, length, ...) without copying."""
-    if window_starts(len(signals), length, hop).size == 0:
+    _check_sizes(length, hop)
+    if len(signals) < length:
         return np.empty((0, length, *signals.shape[1:]), dtype=signals.dtype)
     return np.moveaxis(sliding_window_view(signals, length, axis=0)[::hop], -1, 1)
+
+
+def _check_sizes(length: int, hop: int) -> None:
+    if length < 1 or hop < 1:
+        raise HarError(f"Window and hop need 1 sample or more, not {length} and {hop}.")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
