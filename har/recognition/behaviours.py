@@ -17,7 +17,7 @@ from sklearn.utils.validation import check_is_fitted
 
 from har.errors import HarError, unknown_name
 from har.events import UNLABELLED, event_table, events_from_labels, labels_from_events
-from har.recognition.voting import stream_slices
+from har.recognition.majority import stream_slices
 
 
 @dataclass(frozen=True)

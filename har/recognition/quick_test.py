@@ -16,7 +16,7 @@ from sklearn.utils.validation import check_is_fitted, has_fit_parameter
 
 from har.errors import HarError
 from har.recognition.discriminant import GaussianClassifier
-from har.recognition.voting import stream_slices
+from har.recognition.majority import stream_slices
 
 
 class Trace(NamedTuple):

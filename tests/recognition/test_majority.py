@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from har.errors import HarError
-from har.recognition.voting import majority_vote
+from har.recognition.majority import majority_vote
 
 
 def vote(text, **settings):
