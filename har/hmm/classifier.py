@@ -13,7 +13,8 @@ from sklearn.utils.validation import check_is_fitted
 from har.errors import HarError, unknown_name
 from har.hmm import trellis
 from har.hmm.dictionary import Chain, Dictionary, as_chain, private_chain, state_names
-from har.hmm.mixtures import Mixtures, moment_rows, score_rows
+from har.hmm.emissions import densities, powers
+from har.hmm.mixtures import Mixtures
 from har.hmm.sequences import (
     Sequences,
     blocks,
@@ -25,10 +26,8 @@ from har.hmm.sequences import (
 )
 from har.hmm.training import Batch, ChainModel, train
 
-_BLOCK_FRAMES = 2048
-_BLOCK_DENSITIES = 2**18
-# Wilder values are clipped, so that their squares cannot overflow float32.
-_MAX_STANDARD_SCORE = 1e6
+_BLOCK_FRAMES = 1024
+_BLOCK_DENSITIES = 2**17
 _CHOICES = {
     "training": ("viterbi", "baum-welch"),
     "scoring": ("viterbi", "forward"),
@@ -123,7 +122,7 @@ class HmmClassifier(ClassifierMixin, BaseEstimator):
     ) -> Self:
         """Learn one more class from its examples, and leave all other classes as they are.
 
-        Its `chain` defaults to what `fit` would use. States that the model has are reused unchanged.
+        Its `chain` defaults to what `fit` would use. Known states are reused unchanged.
         """
         check_is_fitted(self)
         if label in self.dictionary_:
@@ -145,8 +144,8 @@ class HmmClassifier(ClassifierMixin, BaseEstimator):
         groups = np.split(coefficients, range(step, len(coefficients), step))
         scores = np.empty((len(sequences), len(self.chains_)))
         for block in blocks(sequences, _BLOCK_FRAMES):
-            rows, bounds = self._rows(sequences[block])
-            log_densities = np.concatenate([score_rows(group, rows)[0] for group in groups])
+            packed, bounds = self._packed(sequences[block])
+            log_densities = np.concatenate([densities(group, packed)[0] for group in groups])
             for column, chain in enumerate(self.chains_):
                 scores[block, column] = trellis.log_likelihoods(
                     log_densities,
@@ -187,8 +186,8 @@ class HmmClassifier(ClassifierMixin, BaseEstimator):
             members = np.flatnonzero(labels == label)
             own = [stretched(sequences[index], chain.min_frames) for index in members]
             for block in blocks(own, _BLOCK_FRAMES):
-                rows, bounds = self._rows(own[block])
-                log_densities = score_rows(coefficients[states], rows)[0]
+                packed, bounds = self._packed(own[block])
+                log_densities = densities(coefficients[states], packed)[0]
                 *_, path = trellis.posteriors(
                     log_densities, state_rows, chain.log_arcs, chain.loop_start, bounds, True
                 )
@@ -225,7 +224,7 @@ class HmmClassifier(ClassifierMixin, BaseEstimator):
                 positions = np.concatenate(paths[block])
                 if positions.min() < 0 or positions.max() >= length:
                     raise HarError(f"Align class {label!r} to the positions 0 to {length - 1}.")
-                batches.append(Batch(number, *self._rows(own[block]), positions))
+                batches.append(Batch(number, *self._packed(own[block]), positions))
 
         self.mixtures_, models, history = train(
             models,
@@ -237,7 +236,7 @@ class HmmClassifier(ClassifierMixin, BaseEstimator):
             variance_floor=self.variance_floor,
             min_frames=self.min_frames,
         )
-        n_frames = sum(len(batch.rows) for batch in batches)
+        n_frames = sum(len(batch.positions) for batch in batches)
         self.history_ = np.array(history) / n_frames - np.log(self.scale_).sum()
         classes = np.concatenate([self.classes_, np.unique(labels)])
         order = np.argsort(classes)
@@ -247,12 +246,8 @@ class HmmClassifier(ClassifierMixin, BaseEstimator):
         self.dictionary_ = {label: chains[label] for label in self.classes_.tolist()}
         return self
 
-    def _rows(self, sequences: list[np.ndarray]) -> tuple[np.ndarray, np.ndarray]:
-        frames = finite_frames(sequences)
-        frames -= self.centre_.astype(frames.dtype)
-        frames /= self.scale_.astype(frames.dtype)
-        np.clip(frames, -_MAX_STANDARD_SCORE, _MAX_STANDARD_SCORE, out=frames)
-        return moment_rows(frames), frame_bounds(sequences)
+    def _packed(self, sequences: list[np.ndarray]) -> tuple[np.ndarray, np.ndarray]:
+        return powers(finite_frames(sequences), self.centre_, self.scale_), frame_bounds(sequences)
 
     def _chain(self, label: Any) -> Chain:
         if self.dictionary is not None and label in self.dictionary:

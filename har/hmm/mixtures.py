@@ -1,46 +1,12 @@
-"""A diagonal Gaussian mixture per state, scored by matrix products and grown by split-and-merge.
-
-The log density of a Gaussian is linear in the row [x, x², 1], and the sums of these rows are its
-sufficient statistics. So scoring and re-estimation are one float32 matrix product each. That is
-accurate for frames of about unit scale, which callers provide.
-"""
+"""A diagonal Gaussian mixture per state: its M-step, and growth by split-and-merge."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
-# A component this far below its state's best has no weight, and its exponential is still a
-# normal float32: subnormal numbers slow matrix products down a hundredfold on some processors.
-_NEGLIGIBLE_NATS = np.float32(-40.0)
 _UNUSED_NATS = -1e30
 # The mean of the upper half of a standard normal distribution.
 _HALF_NORMAL_MEAN = np.sqrt(2 / np.pi)
-
-
-def moment_rows(frames: np.ndarray) -> np.ndarray:
-    """[x, x², 1] of each frame: (n_frames, n_features) to (n_frames, 2 n_features + 1)."""
-    n_features = frames.shape[1]
-    rows = np.ones((len(frames), 2 * n_features + 1), dtype=np.float32)
-    rows[:, :n_features] = frames
-    np.square(frames, out=rows[:, n_features:-1])
-    return rows
-
-
-def score_rows(coefficients: np.ndarray, rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Score `moment_rows` under some states' `Mixtures.coefficients`.
-
-    Returns the log densities (n_states, n_frames), and each component's density as a multiple
-    of its state's largest (n_states, n_gaussians, n_frames).
-    """
-    n_states, n_gaussians, width = coefficients.shape
-    parts = (coefficients.reshape(-1, width) @ rows.T).reshape(n_states, n_gaussians, -1)
-    if n_gaussians == 1:
-        return parts[:, 0], np.ones_like(parts)
-    peak = parts.max(axis=1)
-    parts -= peak[:, None]
-    np.maximum(parts, _NEGLIGIBLE_NATS, out=parts)
-    np.exp(parts, out=parts)
-    return peak + np.log(parts.sum(axis=1)), parts
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,14 +35,14 @@ class Mixtures:
             return np.log(self.weights) - 0.5 * np.log(2 * np.pi * self.variances).sum(axis=2)
 
     def coefficients(self) -> np.ndarray:
-        """What turns `moment_rows` into log densities, (n_states, n_gaussians, 2 n_features + 1)."""
+        """Each Gaussian's log density as a linear function of [x, x², 1], along the last axis."""
         linear = self.means / self.variances
         constant = np.maximum(self.log_peaks(), _UNUSED_NATS) - 0.5 * (linear * self.means).sum(2)
         parts = [linear, -0.5 / self.variances, constant[..., None]]
         return np.concatenate(parts, axis=2).astype(np.float32)
 
     def reestimated(self, moments: np.ndarray, variance_floor: float) -> "Mixtures":
-        """The M-step, from the weighted sums of `moment_rows` of each component.
+        """The M-step, from the weighted sums of [x, x², 1] of each component.
 
         A state without frames keeps its mixture; a component without frames is dropped.
         """

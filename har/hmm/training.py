@@ -11,7 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from har.hmm.dictionary import Chain
-from har.hmm.mixtures import Mixtures, score_rows
+from har.hmm.emissions import densities, moments_along, moments_under
+from har.hmm.mixtures import Mixtures
 from har.hmm.trellis import BACK, END, N_ARCS, NEXT, START, STAY, posteriors
 
 # Added to the use of every allowed arc, so that none that the topology has is ever closed.
@@ -69,16 +70,16 @@ class ChainModel:
 
 
 class Batch(NamedTuple):
-    """Some sequences of one chain: their `moment_rows`, bounds and first alignment."""
+    """Some sequences of one chain: their `emissions.powers`, bounds and first alignment."""
 
     chain: int
-    rows: np.ndarray
+    powers: np.ndarray
     bounds: np.ndarray
     positions: np.ndarray
 
 
 class Expectation(NamedTuple):
-    """The sums of an E-step: `moment_rows` per component, and the uses of each chain's arcs."""
+    """The sums of an E-step: [x, x², 1] per component, and the uses of each chain's arcs."""
 
     log_likelihood: float
     moments: np.ndarray
@@ -96,13 +97,14 @@ def expect(
     total = 0.0
     for batch in batches:
         chain, (states, rows) = chains[batch.chain], distinct[batch.chain]
-        log_densities, parts = score_rows(coefficients[states], batch.rows)
-        log_likelihood, occupancy, batch_uses, _ = posteriors(
+        log_densities, parts = densities(coefficients[states], batch.powers)
+        log_likelihood, occupancy, batch_uses, path = posteriors(
             log_densities, rows, chain.log_arcs, chain.loop_start, batch.bounds, best
         )
-        parts *= (occupancy / parts.sum(axis=1))[:, None]
-        sums = parts.reshape(-1, len(batch.rows)) @ batch.rows
-        moments[states] += sums.reshape(len(states), *moments.shape[1:])
+        if best:
+            moments[states] += moments_along(rows[path], parts, batch.powers)
+        else:
+            moments[states] += moments_under(occupancy, parts, batch.powers)
         uses[batch.chain] += batch_uses
         total += log_likelihood
     return Expectation(total, moments, uses)
@@ -131,7 +133,7 @@ def train(
     for batch in batches:
         states, rows = np.unique(chains[batch.chain].states, return_inverse=True)
         occupancy = rows[batch.positions] == np.arange(len(states))[:, None]
-        moments[states, 0] += occupancy.astype(np.float32) @ batch.rows
+        moments[states, 0] += occupancy.astype(np.float32) @ batch.powers.T
     moments = moments[n_frozen:]
     own = Mixtures.standard(len(moments), n_features).reestimated(moments, variance_floor)
 
