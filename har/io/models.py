@@ -1,0 +1,243 @@
+"""Saved recognisers: a zip of `model.json` and plain `.npy` arrays.
+
+Loading runs no code and needs no particular scikit-learn. Every shape, index and value is checked
+first, because the kernels that walk the trees check nothing.
+
+`model.json` holds `format`, `format_version`, the recogniser's `parameters`, the `classes`, the
+`profile` of the training data and a layout per model. The arrays are named `profile/<field>.npy`
+and `model<i>/<field>.npy`, after the fields of `Profile`, `Ensemble` and `Chains`.
+"""
+
+import dataclasses
+import io
+import json
+import math
+import os
+import zipfile
+import zlib
+from pathlib import Path
+from tokenize import TokenError
+from typing import Any
+
+import numpy as np
+from sklearn.utils.validation import check_is_fitted
+
+from har import __version__
+from har.errors import HarError
+from har.files import atomic_path
+from har.recognition.default.decoding import N_PHASES, Chains
+from har.recognition.default.ensemble import LEAF, Ensemble
+from har.recognition.default.frames import HOPS, Layout
+from har.recognition.default.mismatch import Profile
+from har.recognition.default.training import MAX_CHANNELS, MAX_CLASSES, MAX_RATE_HZ, Model
+from har.recognition.recogniser import Recogniser
+from har.recording import sensors
+
+__all__ = ["load_model", "save_model"]
+
+_FORMAT = "har-recogniser"
+_FORMAT_VERSION = 1
+_HEADER = "model.json"
+_MAX_HEADER_BYTES = 1 << 20
+_MAX_BYTES = 512 << 20
+_MAX_WIDTH = 4096  # hidden units or discriminants
+_MAX_WEIGHT = 1e6  # far above any that is learnt, and far below an overflow
+_INDICES = ("roots", "columns", "children", "targets")
+# What zipfile, zlib, json and NumPy's header parser raise on damaged bytes.
+_UNREADABLE = (
+    *(zipfile.BadZipFile, zlib.error, TokenError, SyntaxError, ArithmeticError),
+    *(EOFError, LookupError, OSError, RuntimeError, TypeError, ValueError),
+)
+
+
+def save_model(recogniser: Recogniser, path: str | os.PathLike[str]) -> None:
+    """Write a fitted recogniser, atomically. The same recogniser gives the same bytes."""
+    check_is_fitted(recogniser)
+    profile = recogniser.profile_._asdict()
+    header = {
+        "format": _FORMAT,
+        "format_version": _FORMAT_VERSION,
+        "written_by": f"har {__version__}",
+        "parameters": recogniser.get_params(),
+        "classes": recogniser.models_[0].classes,
+        "profile": {"channels": profile.pop("channels"), "rate_hz": profile.pop("rate_hz")},
+        "models": [dataclasses.asdict(model.layout) for model in recogniser.models_],
+    }
+    arrays = {f"profile/{field}": array for field, array in profile.items()}
+    for index, model in enumerate(recogniser.models_):
+        fields = model.ensemble._asdict() | model.chains._asdict()
+        arrays |= {f"model{index}/{field}": array for field, array in fields.items()}
+    text = json.dumps(header, indent=1, default=lambda value: np.asarray(value).tolist())
+    with atomic_path(path) as scratch, zipfile.ZipFile(scratch, "w") as archive:
+        archive.writestr(zipfile.ZipInfo(_HEADER), text, zipfile.ZIP_DEFLATED)
+        for name, array in arrays.items():
+            content = io.BytesIO()
+            np.lib.format.write_array(content, np.ascontiguousarray(array, _dtype(name)), (1, 0))
+            archive.writestr(
+                zipfile.ZipInfo(f"{name}.npy"), content.getvalue(), zipfile.ZIP_DEFLATED
+            )
+
+
+def load_model(path: str | os.PathLike[str]) -> Recogniser:
+    """Read what `save_model` or `har train` wrote."""
+    if not Path(path).is_file():
+        raise HarError(f"There is no model file at {path}. Make one with `har train`.")
+    with Path(path).open("rb") as file:
+        if file.read(4) != b"PK\x03\x04":
+            raise HarError(
+                f"{path} is not a har model. Give the file that `har train` wrote; pickles are "
+                "never loaded."
+            )
+        try:
+            with zipfile.ZipFile(file) as archive:
+                return _read(archive, path)
+        except HarError:
+            raise
+        except _UNREADABLE as error:
+            cause = f"it lacks {error}" if isinstance(error, KeyError) else str(error)
+            raise HarError(
+                f"The model {path} is damaged ({cause[:200]}). Copy it again, or train it again."
+            ) from error
+
+
+def _read(archive: zipfile.ZipFile, path: str | os.PathLike[str]) -> Recogniser:
+    header = (
+        json.loads(_member(archive, _HEADER, _MAX_HEADER_BYTES))
+        if _HEADER in archive.namelist()
+        else None
+    )
+    if not isinstance(header, dict) or header.get("format") != _FORMAT:
+        raise HarError(
+            f"{path} is a zip, but not a har model. Give the file that `har train` wrote."
+        )
+    version = header["format_version"]
+    _require(type(version) is int and version >= 1, "its format version is no whole number")
+    if version > _FORMAT_VERSION:
+        raise HarError(
+            f"The model {path} has format version {version}, and har {__version__} reads up to "
+            f"{_FORMAT_VERSION}. Upgrade har, or train the model again."
+        )
+    size = sum(member.file_size for member in archive.infolist())
+    _require(size <= _MAX_BYTES, f"it unpacks to more than {_MAX_BYTES >> 20} MiB")
+    classes = _names(header["classes"], 2, MAX_CLASSES)
+    recogniser = Recogniser(**header["parameters"])
+    recogniser.profile_ = _profile(archive, header["profile"])
+    _require(1 <= len(header["models"]) <= 2, "it must hold one or two models")
+    recogniser.models_ = [
+        _model(archive, f"model{index}", classes, _layout(layout, recogniser.profile_))
+        for index, layout in enumerate(header["models"])
+    ]
+    return recogniser
+
+
+def _profile(archive: zipfile.ZipFile, stored: dict[str, Any]) -> Profile:
+    channels = _names(stored["channels"], 1, MAX_CHANNELS)
+    _require(0 < stored["rate_hz"] < math.inf, "its training rate is not above 0")
+    return Profile(
+        channels,
+        float(stored["rate_hz"]),
+        _array(archive, "profile/bounds", len(channels), 2),
+        _array(archive, "profile/gravity", len(sensors(channels, "acc"))),
+        _array(archive, "profile/directions", None, 4),
+    )
+
+
+def _layout(stored: dict[str, Any], profile: Profile) -> Layout:
+    channels = _names(stored["channels"], 1, MAX_CHANNELS)
+    envelopes = _names(stored["envelopes"], 0, MAX_CHANNELS)
+    _require(set(envelopes) <= set(channels) <= set(profile.channels), "its channels disagree")
+    _require(1e-6 < stored["rate_hz"] <= MAX_RATE_HZ, "its rate is out of range")
+    _require(stored["hop"] in HOPS, "its frame length is out of range")
+    return Layout(channels, envelopes, float(stored["rate_hz"]), int(stored["hop"]))
+
+
+def _model(
+    archive: zipfile.ZipFile, folder: str, classes: tuple[str, ...], layout: Layout
+) -> Model:
+    def read(
+        field: str, *shape: int | None, low: float = -_MAX_WEIGHT, high: float = _MAX_WEIGHT
+    ) -> np.ndarray:
+        array = _array(archive, f"{folder}/{field}", *shape)
+        inside = array.size and low <= array.min() and array.max() <= high
+        _require(inside, f"{folder}/{field} is empty or out of range")
+        return array
+
+    n_classes, n_features = len(classes), len(layout.is_spread)
+    centroids, hidden_biases = read("centroids", None, None), read("hidden_biases", None)
+    (n_targets, n_discriminants), n_hidden = centroids.shape, len(hidden_biases)
+    _require(max(n_targets, n_discriminants, n_hidden) <= _MAX_WIDTH, "its layers are too wide")
+    columns = read("columns", None, low=LEAF, high=n_features + n_discriminants - 1)
+    n_nodes = len(columns)
+    children = read("children", n_nodes, 2, low=0, high=max(n_nodes, n_targets))
+    is_leaf = columns == LEAF
+    # Children come after their parent, so every walk ends.
+    later = (children > np.arange(n_nodes)[:, None]) & (children < n_nodes)
+    _require(later[~is_leaf].all() and (children[is_leaf] < n_targets).all(), "a tree is broken")
+    ensemble = Ensemble(
+        read("floors", int(layout.is_spread.sum()), low=1e-30, high=1e30),
+        read("means", n_features, low=-1e16, high=1e16),
+        read("scales", n_features, low=0, high=1e21),
+        read("projection", n_features, n_discriminants),
+        centroids,
+        read("hidden_weights", n_features, n_hidden),
+        hidden_biases,
+        read("output_weights", n_hidden, n_targets),
+        read("output_biases", n_targets),
+        read("roots", None, low=0, high=n_nodes - 1),
+        columns,
+        read("thresholds", n_nodes),
+        children,
+    )
+    _require((np.diff(ensemble.roots) > 0).all(), "its trees are out of order")
+    chains = Chains(
+        read("targets", n_classes, N_PHASES, low=0, high=n_targets - 1),
+        read("advance", n_classes, low=1e-7, high=0.99),
+        read("successors", n_classes, n_classes, low=1e-7, high=1),
+    )
+    _require(np.allclose(chains.successors.sum(axis=1), 1, atol=1e-3), "its class order is broken")
+    return Model(classes, layout, ensemble, chains)
+
+
+def _array(archive: zipfile.ZipFile, name: str, *shape: int | None) -> np.ndarray:
+    """A finite array of the expected type and shape, where None is any length."""
+    content = io.BytesIO(_member(archive, f"{name}.npy", _MAX_BYTES))
+    _require(np.lib.format.read_magic(content) == (1, 0), f"{name} is no version 1.0 array")
+    found, is_fortran, dtype = np.lib.format.read_array_header_1_0(content)
+    _require(dtype == _dtype(name) and not is_fortran, f"{name} has the wrong type")
+    fits = len(found) == len(shape) and all(
+        x in (None, n) for x, n in zip(shape, found, strict=True)
+    )
+    _require(fits, f"{name} has the wrong shape")
+    array = np.frombuffer(content.read(), dtype).reshape(found).astype(dtype.newbyteorder("="))
+    _require(np.isfinite(array).all(), f"{name} is not finite")
+    return array
+
+
+def _member(archive: zipfile.ZipFile, name: str, max_bytes: int) -> bytes:
+    if name not in archive.namelist():
+        raise KeyError(name)
+    info = archive.getinfo(name)
+    _require(info.file_size <= max_bytes, f"{name} is too large")
+    # Only these two are unpacked a bounded amount at a time.
+    known = info.compress_type in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED)
+    _require(known, f"{name} is packed by an unknown method")
+    with archive.open(info) as member:
+        return member.read(info.file_size + 1)
+
+
+def _names(stored: Any, fewest: int, most: int) -> tuple[str, ...]:
+    is_text = isinstance(stored, list) and all(isinstance(name, str) for name in stored)
+    _require(
+        is_text and fewest <= len(set(stored)) == len(stored) <= most, "a list of names is broken"
+    )
+    "".join(stored).encode()  # JSON can spell half a character, which could never be written out
+    return tuple(stored)
+
+
+def _dtype(name: str) -> np.dtype:
+    return np.dtype("<i4" if name.rpartition("/")[2] in _INDICES else "<f4")
+
+
+def _require(holds: object, fault: str) -> None:
+    if not holds:
+        raise ValueError(fault)

@@ -1,0 +1,1 @@
+"""The parts of the default recogniser; `har.recognition.recogniser` puts them together."""
