@@ -1,0 +1,63 @@
+"""`har predict`: label a recording of any length."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from har.cli.messages import note, plain_warnings, printable
+from har.cli.options import Columns, Rate, Units
+from har.errors import HarError
+
+
+def predict(
+    model: Annotated[Path, typer.Argument(help="A file that `har train` wrote.")],
+    path: Annotated[Path, typer.Argument(help="A recording: a file, an export's folder or a zip.")],
+    output: Annotated[Path, typer.Option("--output", "-o", help="The event file to write.")],
+    picture: Annotated[
+        Path | None, typer.Argument(help="After --plot: the picture. By default OUTPUT as .png.")
+    ] = None,
+    plot: Annotated[bool, typer.Option("--plot", help="Also draw the timeline.")] = False,
+    rate: Rate = None,
+    units: Units = None,
+    columns: Columns = None,
+) -> None:
+    """Label a recording, and write its events as start_s,end_s,label."""
+    if picture and not plot:
+        raise HarError(f"Give one recording at a time. To draw to {picture}, put --plot before it.")
+    if plot and not picture and output.name:
+        picture = output.with_suffix(".png")
+    if picture and picture.suffix.lower() != ".png":
+        raise HarError(f"The timeline is a PNG, so {picture} must end in .png.")
+    taken = {model.resolve(), path.resolve()}
+    for target in filter(None, (output, picture)):
+        if target.is_dir() or target.resolve() in taken:
+            raise HarError(f"{target} is a folder, or a file that is in use here. Name a new file.")
+        taken.add(target.resolve())
+
+    from har.io.event_files import write_events
+    from har.io.models import load_model
+    from har.io.recordings import RecordingReader
+
+    recogniser = load_model(model)
+    reader = RecordingReader(path, rate_hz=rate, units=units, columns=columns, progress=True)
+    unused = [name for name in reader.channels if name not in recogniser.channels_]
+    if picture:
+        from har.report.figures.timeline import Overview
+
+        overview = Overview()
+    with plain_warnings():
+        events = recogniser.label(overview.watch(reader) if picture else reader)
+    for text in reader.notes:
+        note(text)
+    if unused:
+        note(f"The model does not use {', '.join(unused)}.")
+    write_events(output, events)
+
+    durations_s = (events["end"] - events["start"]).groupby(events["label"]).sum()
+    for label, duration_s in durations_s.sort_values(ascending=False).items():
+        typer.echo(f"{duration_s:10.1f} s  {printable(label)}")
+    typer.echo(f"Wrote {output} (events: {len(events)}).")
+    if picture:
+        overview.save(events, picture)
+        typer.echo(f"Wrote {picture}.")

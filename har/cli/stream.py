@@ -1,0 +1,49 @@
+"""`har stream`: samples on standard input, labels as they come."""
+
+import csv
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from har.cli.messages import note, plain_warnings
+from har.cli.options import Columns, Rate, Units
+from har.files import escape_cell
+
+
+def stream(
+    model: Annotated[Path, typer.Argument(help="A file that `har train` wrote.")],
+    lag: Annotated[
+        float,
+        typer.Option(metavar="SECONDS", help="How long the decoder waits for more evidence."),
+    ] = 2.0,
+    confidence: Annotated[
+        bool, typer.Option("--confidence", help="Add the model's probability of each label.")
+    ] = False,
+    rate: Rate = None,
+    units: Units = None,
+    columns: Columns = None,
+) -> None:
+    """Read CSV samples from standard input, and print start_s,end_s,label for each frame."""
+    from har.io.models import load_model
+    from har.io.recordings import RecordingReader
+
+    recogniser = load_model(model)
+    recogniser.delay_s(lag_s=lag)  # refuse a bad lag before waiting for input
+    if sys.stdin.isatty():
+        note("Waiting for samples. Pipe them in, as in `har stream MODEL < recording.csv`.")
+    reader = RecordingReader(sys.stdin.buffer, rate_hz=rate, units=units, columns=columns)
+    delay_s = recogniser.delay_s(lag_s=lag, rate_hz=reader.rate_hz)
+    note(f"Reading at {reader.rate_hz:g} Hz. Each label comes with a delay of {delay_s:.2f} s.")
+    n_columns = 4 if confidence else 3
+    writer = csv.writer(sys.stdout, lineterminator="\n")
+    writer.writerow(["start_s", "end_s", "label", "confidence"][:n_columns])
+    sys.stdout.flush()
+    with plain_warnings():
+        for start_s, end_s, label, probability in recogniser.stream(reader, lag_s=lag):
+            row = [round(start_s, 6), round(end_s, 6), escape_cell(label), f"{probability:.3f}"]
+            writer.writerow(row[:n_columns])
+            sys.stdout.flush()
+    for text in reader.notes:
+        note(text)
