@@ -7,7 +7,7 @@ The state is position and velocity (6), followed, with an IMU, by the error of i
 import numpy as np
 from numba import njit
 
-from har.tracking.ranges import MIN_RANGES, gauss_newton, invert_3x3
+from har.tracking.ranges import LONGEST_BURST, MIN_RANGES, gauss_newton, invert_3x3
 
 
 @njit(cache=True, nogil=True)
@@ -72,27 +72,29 @@ def _spread(line: np.ndarray, covariance: np.ndarray) -> float:
 
 @njit(cache=True, nogil=True)
 def _screen(
-    point: np.ndarray,
     state: np.ndarray,
     covariance: np.ndarray,
     row: np.ndarray,
     anchors: np.ndarray,
     variances: np.ndarray,
+    innovations: np.ndarray,
     gate: float,
     iterations: int,
     lines: np.ndarray,
     used: np.ndarray,
 ) -> bool:
-    """Settle where to linearise, from `point` on, and clear `used` for outliers: the worst first,
-    half at most. Returns whether there were any.
+    """Settle where to linearise, and clear `used` for outliers: the worst first, half at most.
 
-    Each range is judged against the prediction and the other ranges together (Baarda's test).
-    Between slow fixes the prediction alone is too vague to expose a reflection.
+    A range is judged against the prediction, and then against the prediction and the other ranges
+    together (Baarda's test), as between slow fixes the prediction alone is too vague to expose a
+    reflection. Returns whether any range was dropped.
     """
     information, posterior = np.empty((3, 3)), np.empty((3, 3))
-    pull, shift = np.empty(3), np.empty(3)
+    point, pull, shift = np.empty(3), np.empty(3), np.empty(3)
     most, dropped = (used.sum() + 1) // 2, 0
     while True:
+        for i in range(3):
+            point[i] = state[i]
         for _ in range(iterations):
             _linearise(point, state, row, anchors, lines)
             invert_3x3(covariance, information)
@@ -110,27 +112,29 @@ def _screen(
                 for j in range(3):
                     shift[i] += posterior[i, j] * pull[j]
                 point[i] = state[i] + shift[i]
-        worst, limit = -1, gate**2
+
+        worst, limit = -1, gate
         for anchor in range(len(anchors)):
+            if used[anchor] and abs(innovations[anchor, 0]) / innovations[anchor, 1] > limit:
+                worst, limit = anchor, abs(innovations[anchor, 0]) / innovations[anchor, 1]
+        for anchor in range(len(anchors) if worst < 0 else 0):
             if used[anchor]:
                 line = lines[anchor]
                 residual = line[3] - line[0] * shift[0] - line[1] * shift[1] - line[2] * shift[2]
                 left = max(variances[anchor] - _spread(line, posterior), 1e-9 * variances[anchor])
-                if residual**2 / left > limit:
-                    worst, limit = anchor, residual**2 / left
+                if abs(residual) / left**0.5 > limit:
+                    worst, limit = anchor, abs(residual) / left**0.5
         if worst < 0 or dropped == most:
             return dropped > 0
         used[worst] = False
         dropped += 1
-        for i in range(3):
-            point[i] = state[i]
 
 
 @njit(cache=True, nogil=True)
-def _is_lost(
+def _agree(
     point: np.ndarray, row: np.ndarray, anchors: np.ndarray, range_m: float, gate: float
 ) -> bool:
-    """Whether ranges that the gate faulted agree among themselves, at `point` on return."""
+    """Whether the ranges agree among themselves. `point` moves to where they do."""
     redundant = -MIN_RANGES
     for value in row:
         redundant += not np.isnan(value)
@@ -192,6 +196,7 @@ def forward(
     matrix, scratch, initial = np.eye(size), np.empty((size, size)), covariance.copy()
     lines, variances = np.empty((n_anchors, 4)), np.empty(n_anchors)
     cross, prior, origin = np.empty(size), np.empty(3), state[:3].copy()
+    streak = 0
     for fix in range(n_fixes):
         step_s, row, slot = steps_s[fix], ranges[fix], fix if remember else 0
         _transition(matrix, step_s, pushes[fix], decays[fix])
@@ -214,18 +219,22 @@ def forward(
             deviation = (_spread(lines[anchor], covariance) + variances[anchor]) ** 0.5
             innovations[fix, anchor, 0] = lines[anchor, 3] / (2 * row[anchor])
             innovations[fix, anchor, 1] = deviation / (2 * row[anchor])
-        kept = used[fix]
-        if (iterations > 1 or gate < np.inf) and _screen(
-            prior.copy(), state, covariance, row, anchors, variances, gate, iterations, lines, kept
-        ):
+        kept, seen = used[fix], innovations[fix]
+        faulted = (iterations > 1 or gate < np.inf) and _screen(
+            state, covariance, row, anchors, variances, seen, gate, iterations, lines, kept
+        )
+        streak = streak + 1 if faulted else 0
+        # A reflection is never too short and never lasts. Otherwise, if the ranges agree among
+        # themselves, the prediction is at fault: widen it, or good ranges stay locked out.
+        doubtful = streak > LONGEST_BURST
+        for anchor in range(n_anchors):
+            doubtful |= faulted and seen[anchor, 0] < -gate * seen[anchor, 1]
+        if doubtful:
             point = origin.copy()
-            if _is_lost(point, row, anchors, range_m, gate):
-                # Then the prediction is at fault: widen it, or good ranges stay locked out.
-                miss = 0.0
+            if _agree(point, row, anchors, range_m, gate):
                 for i in range(3):
-                    miss += (point[i] - prior[i]) ** 2
-                for i in range(6):
-                    covariance[i, i] += miss
+                    for j in range(6):
+                        covariance[j, j] += (point[i] - prior[i]) ** 2
                 for anchor in range(n_anchors):
                     kept[anchor] = not np.isnan(row[anchor])
                 _linearise(point, state, row, anchors, lines)

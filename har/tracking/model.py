@@ -30,14 +30,14 @@ class Settings:
 
     range_m: float = 0.02
     accuracy_m: float = 0.1
-    motion: float = 0.5
-    inertial: float = 0.05
-    bias_m_s2: float = 0.2
+    motion: float = 0.2
+    inertial: float = 0.04
+    bias_m_s2: float = 0.05
     bias_time_s: float = 10.0
     heading_rad: float = 0.05
     gate: float = 4.0
     iterations: int = 3
-    fix_m: float = 0.05
+    fix_m: float = 0.1
     fix_time_s: float = 0.5
     slope: float = 1.0
 

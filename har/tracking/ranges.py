@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from har.errors import HarError
 
 MIN_RANGES = 4
-_MAX_HELD = 4  # errors come in shorter bursts, so whatever lasts longer is real
+LONGEST_BURST = 4  # in fixes; a change that lasts longer is real
 
 
 def checked_ranges(ranges_m: ArrayLike, anchors_m: ArrayLike) -> tuple[np.ndarray, np.ndarray]:
@@ -78,7 +78,7 @@ def limit_span(
     latest, dropped = np.full((2, 3), np.nan), [0, 0]
     for sample, side in np.argwhere(~np.isnan(wrists[..., 0].T)):
         span_m = np.linalg.norm(wrists[side, sample] - latest[1 - side])
-        if span_m > max_span_m and dropped[side] < _MAX_HELD:
+        if span_m > max_span_m and dropped[side] < LONGEST_BURST:
             wrists[side, sample] = np.nan
             dropped[side] += 1
         else:
@@ -170,7 +170,7 @@ def _clean(
             change_m = abs(ranges[fix, anchor] - good[anchor])
             reach_m = accuracy_m + max_speed_m_s * (times_s[fix] - good_s[anchor])
             wrong = change_m > reach_m or (lone and change_m > accuracy_m)
-            if wrong and held[anchor] < _MAX_HELD:
+            if wrong and held[anchor] < LONGEST_BURST:
                 ranges[fix, anchor] = good[anchor]
                 held[anchor] += 1
                 jumps -= 1
@@ -208,7 +208,7 @@ def _misfit(
 
 @njit(cache=True, nogil=True)
 def gauss_newton(point: np.ndarray, row: np.ndarray, anchors: np.ndarray) -> float:
-    """Move `point` to where it best fits one row of ranges. Returns the sum of squared residuals."""
+    """Move `point` to where it best fits one row of ranges. Returns the squared misfit."""
     normal, inverse = np.empty((3, 3)), np.empty((3, 3))
     slope, step, trial = np.empty(3), np.empty(3), np.empty(3)
     best, accepted = _misfit(point, row, anchors, normal, slope), True
