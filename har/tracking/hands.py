@@ -28,8 +28,8 @@ class Tracker:
     """Tracks one sensor position of a recording; orientation is worked out once, when needed.
 
     The recording has `[<position>_]range_1...` and `meta["anchors_m"]`; all methods but the
-    first two also need `acc` and `gyr`, and use `mag` if it is there. With `mag`, the anchors'
-    y axis must point to magnetic north; without, their x axis along the sensor's at the start.
+    first two also need `acc` and `gyr`, and use `mag` if it is there. `meta["heading_rad"]`
+    is that of `room_acceleration`, and 0 if absent.
 
     trilateration : cleaned ranges and least squares, held until the next fix.
     filter : the extended Kalman filter on ranges alone.
@@ -104,7 +104,12 @@ class Tracker:
         recording = self.recording
         field = recording.get(mag) if mag[0] in recording.channels else None
         return room_acceleration(
-            recording.get(acc), recording.get(gyr), field, recording.rate_hz, offline=offline
+            recording.get(acc),
+            recording.get(gyr),
+            field,
+            recording.rate_hz,
+            heading_rad=recording.meta.get("heading_rad", 0.0),
+            offline=offline,
         )
 
 

@@ -15,13 +15,15 @@ def room_acceleration(
     mag: ArrayLike | None,
     rate_hz: float,
     *,
+    heading_rad: float = 0.0,
     offline: bool = False,
 ) -> np.ndarray:
-    """Turn the acceleration into the frame east, north, up, and remove gravity. All (n, 3).
+    """Turn the acceleration into the room frame (z up) and remove gravity. All are (n, 3).
 
-    The orientation is VQF's (Laidig and Seel 2023), where Ogris read it from the sensor. Without
-    `mag`, east is wherever the sensor's x axis points at the start. `offline` also uses later
-    samples, which is more accurate.
+    The orientation is VQF's (Laidig and Seel 2023), where Ogris read it from the sensor.
+    `heading_rad` is the direction, anticlockwise from the room's x axis, of magnetic east; or,
+    without `mag`, of the upright sensor's x axis at the start. `offline` also uses later samples,
+    which is more accurate.
     """
     force = checked_vectors(acc, "acceleration")
     turn = checked_vectors(gyr, "rate of turn", len(force))
@@ -33,7 +35,8 @@ def room_acceleration(
     quaternion = estimate["quat6D" if field is None else "quat9D"]
     twice = 2 * np.cross(quaternion[:, 1:], force)
     rotated = force + quaternion[:, :1] * twice + np.cross(quaternion[:, 1:], twice)
-    return rotated - (0.0, 0.0, STANDARD_GRAVITY_M_S2)
+    cos, sin = np.cos(heading_rad), np.sin(heading_rad)
+    return rotated @ [[cos, sin, 0], [-sin, cos, 0], [0, 0, 1]] - (0.0, 0.0, STANDARD_GRAVITY_M_S2)
 
 
 def integrate(acceleration_m_s2: np.ndarray, rate_hz: float) -> tuple[np.ndarray, np.ndarray]:
