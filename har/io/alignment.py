@@ -1,0 +1,82 @@
+"""Bringing the sensors of an export with a file for each onto the first one's times."""
+
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+
+from har.errors import HarError
+from har.io.notes import Notes
+from har.io.repairs import HOLD_S
+from har.io.resampling import FILTER_RATIO, Samples, join, low_passed, on_grid
+from har.io.tracks import Track
+
+
+class _Follower:
+    """Reads a track just as far as the times that it is asked for."""
+
+    def __init__(self, track: Track, leader: Track, rate_hz: float, notes: Notes) -> None:
+        self._track, self._notes = track, notes
+        self._shift_s = track.clock.origin_s - leader.clock.origin_s
+        self._blocks = track.samples()
+        if track.rate_hz > FILTER_RATIO * rate_hz:
+            even = on_grid(self._blocks, track.rate_hz, track.gap_s, track.tolerance)
+            self._blocks = low_passed(even, track.rate_hz, rate_hz)
+        self._rows = Samples(np.empty(0), np.empty((0, len(track.columns) + 1)))
+        # A missing magnetometer is no reason to lose the movement.
+        self._essential = any(column.quantity in ("acc", "gyr") for column in track.columns)
+
+    def at(self, time_s: np.ndarray) -> np.ndarray:
+        """The channels at rising times; NaN where the track has no reading close by."""
+        time_s = time_s - self._shift_s
+        while not len(self._rows.time_s) or self._rows.time_s[-1] < time_s[-1]:
+            if (block := next(self._blocks, None)) is None:
+                break
+            if len(self._rows.time_s) and block.time_s[0] <= self._rows.time_s[-1]:
+                raise _jumps_back(self._track)
+            first = max(int(np.searchsorted(self._rows.time_s, time_s[0])) - 1, 0)
+            self._rows = join([self._rows.rows(slice(first, None)), block])
+        known_s, name = self._rows.time_s, self._track.source.path.name
+        if not len(known_s):
+            raise HarError(f"{self._track.source} has no complete row. Remove it from the export.")
+        values = np.column_stack([np.interp(time_s, known_s, x) for x in self._rows.values.T[:-1]])
+        right = np.searchsorted(known_s, time_s).clip(max=len(known_s) - 1)
+        outside_s = np.maximum(known_s[0] - time_s, time_s - known_s[-1])
+        across_s = known_s[right] - known_s[(right - 1).clip(min=0)]
+        in_gap = (outside_s < 0) & (across_s > self._track.gap_s) & (known_s[right] > time_s + 1e-6)
+        lacking = in_gap | (outside_s > HOLD_S) if self._essential else np.zeros(len(time_s), bool)
+        held = (outside_s > 1e-6) & ~lacking
+        self._notes.count(f"Samples beyond the ends of {name}, given its nearest value", held.sum())
+        self._notes.count(f"Samples at which {name} has no reading, left out", lacking.sum())
+        values[lacking] = np.nan
+        return values
+
+
+def aligned(
+    blocks: Iterable[Samples], tracks: list[Track], rate_hz: float, notes: Notes
+) -> Iterator[Samples]:
+    """Add the channels of the further tracks to the first one's even samples.
+
+    A gap in any motion sensor is a gap in all.
+    """
+    leader, *others = tracks
+    followers = [_Follower(track, leader, rate_hz, notes) for track in others]
+    last_s, broken = -np.inf, False
+    for block in blocks:
+        if block.time_s[0] <= last_s:
+            raise _jumps_back(leader)
+        last_s = block.time_s[-1]
+        added = [follower.at(block.time_s) for follower in followers]
+        values = np.column_stack([block.values[:, :-1], *added, block.values[:, -1]])
+        whole = ~np.isnan(values).any(axis=1)
+        edges = np.flatnonzero(np.diff(whole, prepend=False, append=False))
+        for first, end in edges.reshape(-1, 2):
+            fresh = bool(first) or block.fresh or broken
+            yield Samples(block.time_s[first:end], values[first:end], fresh)
+        broken = not whole[-1]
+
+
+def _jumps_back(track: Track) -> HarError:
+    return HarError(
+        f"The clock of {track.source} jumps back, so it cannot be aligned with the other sensors. "
+        "Read the file on its own."
+    )

@@ -1,0 +1,170 @@
+"""A table's time column, or its row numbers, as seconds."""
+
+from datetime import UTC, datetime
+
+import numpy as np
+import pyarrow.compute as pc
+
+from har.errors import HarError
+from har.io import units
+from har.io.columns import DATE, TIME, Description, words_of
+from har.io.dates import DateParser
+from har.io.notes import Notes
+from har.io.tables import Rows, Table
+from har.io.units import Unit
+
+_SUBDIVISIONS = (units.SECONDS, units.MILLISECONDS, units.MICROSECONDS, units.NANOSECONDS)
+_UNIX_S = (9e8, 4e9)  # the years 1998 to 2096
+# Where spreadsheets and MATLAB put 1970, in days.
+_DAY_NUMBERS = (25569, 719529)
+
+
+class Clock:
+    """Turns consecutive blocks of rows into seconds.
+
+    Times in the plain format, and times since a recording's start, stay as they are. Dates, Unix
+    times and device counters count from the first row, whose own time is `origin_s`.
+    """
+
+    def __init__(
+        self,
+        table: Table,
+        description: Description,
+        flag_units: dict[str, Unit],
+        rate_hz: float | None,
+        notes: Notes,
+    ) -> None:
+        self._where, self._description, self._notes = table.source, description, notes
+        self.column, self._date = description.find(TIME), description.find(DATE)
+        self._flag_unit, self._flag_rate_hz = flag_units.get("time"), rate_hz
+        self.row_rate_hz = None if self.column else description.rate_hz or rate_hz
+        if not self.column and not self.row_rate_hz:
+            raise HarError(
+                f"{table.source} has no time column. Give the samples per second with --rate, "
+                "or name the column with --columns time_s=COLUMN."
+            )
+        self._dates = None
+        if self.column and table.kinds[self.column.index] == "date":
+            order = flag_units["dates"].name if "dates" in flag_units else description.date_order
+            self._dates = DateParser(table.source, order)
+        self.unit: Unit | None = None
+        self._origin: float | None = None
+        self._first_fraction_s = 0.0
+        self._n_rows, self._last, self._n_wraps = 0, np.nan, 0
+
+    @property
+    def numbers(self) -> list[int]:
+        return [self.column.index] if self.column and not self._dates else []
+
+    @property
+    def texts(self) -> list[int]:
+        return [each.index for each in (self._date, self.column) if each and self._dates]
+
+    @property
+    def origin_s(self) -> float:
+        if self._dates:
+            return (self._origin or 0.0) + self._dates.shift_s + self._first_fraction_s
+        if self.unit == units.DAYS and self._origin:
+            return (self._origin - max(x for x in (0, *_DAY_NUMBERS) if x < self._origin)) * 86400
+        return (self._origin or 0.0) * (self.unit.size if self.unit else 1.0)
+
+    @property
+    def started(self) -> str:
+        """The date and time of the first row, where the file leaves no doubt of it."""
+        if (self._dates and self._dates.ambiguous) or not _UNIX_S[0] < self.origin_s < _UNIX_S[1]:
+            return ""
+        moment = datetime.fromtimestamp(round(self.origin_s, 3), UTC).replace(tzinfo=None)
+        return moment.isoformat(" ", "milliseconds")
+
+    def __call__(self, rows: Rows, n_rows: int) -> np.ndarray:
+        """The time of each row in s; NaN where it has none."""
+        if self.column is None:
+            self._n_rows += n_rows
+            return np.arange(self._n_rows - n_rows, self._n_rows) / (self.row_rate_hz or 1.0)
+        if self._dates:
+            return self._from_dates(self._dates, [rows[index] for index in self.texts])
+        ticks = rows[self.column.index]
+        ticks = self._unwrapped(ticks, self._description.clock_wrap)
+        if self.unit is None:
+            known = ticks[np.isfinite(ticks)]
+            if not len(known):
+                return ticks
+            self.unit = self._choose_unit(known)
+            dated = known[0] * self.unit.size > _UNIX_S[0]
+            plain = words_of(self.column.header) == ["time", "s"]
+            arbitrary = self._description.clock_is_arbitrary or (dated and not plain)
+            self._origin = float(known[0]) if arbitrary else 0.0
+        time_s = (ticks - self._origin) * self.unit.size
+        if self._description.pauses:
+            at_s, lengths_s = np.array(self._description.pauses).T
+            time_s += np.r_[0, np.cumsum(lengths_s)][np.searchsorted(at_s, time_s, "right")]
+        return time_s
+
+    def _from_dates(self, parse: DateParser, cells: list) -> np.ndarray:
+        joined = pc.binary_join_element_wise(*cells, " ") if len(cells) > 1 else cells[0]
+        whole_s, fraction_s = parse(joined)
+        whole_s = self._unwrapped(whole_s, parse.period_s)
+        if self._origin is None and np.isfinite(whole_s).any():
+            first = np.argmax(np.isfinite(whole_s))
+            self._origin, self._first_fraction_s = float(whole_s[first]), float(fraction_s[first])
+        return (whole_s - (self._origin or 0.0)) + (fraction_s - self._first_fraction_s)
+
+    def _unwrapped(self, ticks: np.ndarray, period: int | None) -> np.ndarray:
+        if not period or not (known := np.isfinite(ticks)).any():
+            return ticks
+        # A short counter never runs backward; on a long one, a small step back is no wrap.
+        wrapped = np.diff(ticks[known], prepend=self._last) < (0 if period <= 256 else -period / 2)
+        wraps = self._n_wraps + np.cumsum(wrapped)
+        self._last, self._n_wraps = ticks[known][-1], wraps[-1]
+        ticks = ticks.copy()
+        ticks[known] += period * wraps
+        return ticks
+
+    def _choose_unit(self, ticks: np.ndarray) -> Unit:
+        if self._flag_unit:
+            return self._flag_unit
+        assert self.column is not None
+        steps = np.abs(np.diff(ticks))
+        moved = steps[steps > 0]
+        step = float(np.median(moved)) if len(moved) else 0.0
+        name = f"{self._where}: the time column {self.column.header or self.column.index + 1!r}"
+        if (stated := self.column.unit) and stated.quantity == "time":
+            if step * stated.size * len(moved) / max(len(steps), 1) < 2:
+                return stated
+            raise HarError(
+                f"{name} steps by {step:g} {stated.name}, too slow for motion. Give its true unit "
+                f"with --units (s, ms, us or ns); --units {stated.name} confirms this one."
+            )
+        unit = _by_date(float(ticks[0]), step) or _by_step(step, self._flag_rate_hz)
+        if unit is None and len(moved) < len(steps) / 2:
+            unit = units.SECONDS if step == 1 else None  # many rows to each whole second
+        if unit is None and step == 1 and self._flag_rate_hz:
+            unit = Unit("samples", "time", 1 / self._flag_rate_hz)
+        if unit is None:
+            raise HarError(
+                f"{name} steps by {step:g}, in no stated unit. Give the unit with --units "
+                "(s, ms, us or ns), or the samples per second with --rate."
+            )
+        if unit != units.SECONDS:
+            self._notes.add(f"The times state no unit and were read as {unit.name} (see --units).")
+        return unit
+
+
+def _by_date(first: float, step: float) -> Unit | None:
+    """The unit in which the times are recent dates, and the rate one of a motion sensor."""
+    for unit in _SUBDIVISIONS:
+        if _UNIX_S[0] < first * unit.size < _UNIX_S[1] and step * unit.size <= 1:
+            return unit
+    if step < 2e-5 and any(_UNIX_S[0] < (first - x) * 86400 < _UNIX_S[1] for x in _DAY_NUMBERS):
+        return units.DAYS
+    return None
+
+
+def _by_step(step: float, rate_hz: float | None) -> Unit | None:
+    """The unit that gives a usual rate. Steps of 1, 1000, ... fit two, or a row counter."""
+    if step < 0.9:
+        return units.SECONDS
+    for unit in _SUBDIVISIONS:
+        if rate_hz and 0.8 < step * unit.size * rate_hz < 1.25:
+            return unit
+    return next((unit for unit in _SUBDIVISIONS if 0.0015 < step * unit.size < 0.5), None)

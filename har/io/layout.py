@@ -1,0 +1,117 @@
+"""Finding the table in the first lines of a text: its separator, header and first row."""
+
+import csv
+import re
+from collections import Counter
+from dataclasses import dataclass
+
+from har.io.cells import kind_of
+from har.io.units import find_unit
+
+SPACES = " "
+_SEPARATORS = ("\t", ";", "|", ",", SPACES)
+_COMMENT_MARKS = ("#", "//", "%", "```")
+
+
+@dataclass(frozen=True)
+class Layout:
+    """`names` and `units` are empty without such a row; `start` indexes the first row of data."""
+
+    separator: str
+    decimal: str
+    preamble: list[str]
+    names: list[str]
+    units: list[str]
+    start: int
+    sample: list[list[str]]
+
+
+def find_layout(lines: list[str]) -> Layout:
+    """Take the shape of the data from the last lines, and look upward for where it begins."""
+    tail = [line for line in lines if line.strip(" \t,;|") and not line.startswith("#")][-20:]
+    separator = _find_separator(tail)
+    rows = [split(line, separator) for line in lines]
+    usual = max((_n_values(split(line, separator)) for line in tail), default=0)
+    start = _first_data_row(rows, usual)
+    sample = [row for row in rows[start:] if _n_values(row) and not is_comment(row)]
+    width = max(map(len, sample or rows), default=0)
+    header, units = _find_header(rows[:start], width, max(usual, 1))
+    names = rows[header] if header is not None else []
+    if names:
+        names = [names[0].lstrip("#%/ "), *names[1:]]
+    above = lines[: start if header is None else header]
+    preamble = [line.strip() for line in above if line.strip(" \t,;")]
+    return Layout(separator, _find_decimal(sample), preamble, names, units, start, sample)
+
+
+def split(line: str, separator: str) -> list[str]:
+    if separator == SPACES:
+        line = line.replace("\t", SPACES).strip()
+    cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])
+    return [cell.strip() for cell in cells]
+
+
+def is_comment(row: list[str]) -> bool:
+    if not row or not row[0].startswith(_COMMENT_MARKS):
+        return False
+    return _n_values(row) < 2 or row[0] in _COMMENT_MARKS or row[0][:2] in ("# ", "//")
+
+
+def _n_values(row: list[str]) -> int:
+    return sum(kind_of(cell) in ("number", "date") for cell in row)
+
+
+def _find_separator(lines: list[str]) -> str:
+    for least in (2, 1, 0):
+        for separator in _SEPARATORS:
+            rows = (split(line, separator) for line in lines)
+            if any(len(row) > 1 and _n_values(row) >= least for row in rows):
+                return separator
+    return ","
+
+
+def _first_data_row(rows: list[list[str]], usual: int) -> int:
+    full = (i for i, row in enumerate(rows) if 2 * _n_values(row) > usual and not is_comment(row))
+    start = next(full, len(rows))
+    if start == len(rows):
+        return start
+    # Rows with many values missing may come first; they have no words where numbers stand.
+    numeric = [kind_of(cell) != "text" and cell != "" for cell in rows[start]]
+    for above in range(start - 1, -1, -1):
+        row = rows[above]
+        if any(
+            kind_of(cell) == "text" for cell, wanted in zip(row, numeric, strict=False) if wanted
+        ):
+            break
+        if _n_values(row) and len(row) >= len(numeric) - 1:
+            start = above
+    return start
+
+
+def _find_header(rows: list[list[str]], width: int, usual: int) -> tuple[int | None, list[str]]:
+    """Of the last rows above the data, the header has the most different words."""
+
+    def n_names(index: int) -> int:
+        row = rows[index]
+        names = {cell for cell in row if kind_of(cell) == "text"}
+        wide = sum(map(bool, row)) > width + 1
+        mostly_units = 2 * sum(find_unit(name) is not None for name in names) > len(names)
+        return 0 if wide or mostly_units or 2 * _n_values(row) > len(names) else len(names)
+
+    near = [index for index, row in enumerate(rows) if any(row)][-4:]
+    header = max(reversed(near), key=n_names, default=None)
+    if header is None or n_names(header) < min(usual, 3):
+        return None, []
+    below = rows[near[-1]]
+    return header, below if near[-1] > header and not is_comment(below) else []
+
+
+def _find_decimal(sample: list[list[str]]) -> str:
+    """A mark with other than three digits after it cannot be grouping thousands."""
+    votes: Counter[str] = Counter()
+    for cell in (cell for row in sample for cell in row):
+        if match := re.fullmatch(r"[-+−]?([\d.,' ]*)([.,])(\d+)([eE][-+]?\d+)?", cell):
+            if match[2] not in match[1]:
+                sure = len(match[3]) != 3 or not re.fullmatch(r"[1-9]\d{0,2}", match[1])
+                votes[match[2]] += 1000 if sure else 1
+    return "," if votes[","] > votes["."] else "."

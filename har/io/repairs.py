@@ -1,0 +1,178 @@
+"""Mending rows before they go on a grid. Each step passes blocks on, and counts what it does."""
+
+from collections.abc import Iterable, Iterator
+from itertools import chain
+
+import numpy as np
+
+from har.errors import HarError
+from har.io.notes import Notes
+from har.io.resampling import Samples, join
+
+# How long a sensor's first or last reading may stand in while another is already running.
+HOLD_S = 1.0
+_MAX_ROWS_AT_ONE_TIME = 10**6
+
+
+def shares_times(rows: Samples) -> bool:
+    """Whether the clock is coarser than the samples, so that different rows often share a time."""
+    same = np.diff(rows.time_s) == 0
+    differ = (np.diff(rows.values, axis=0) != 0).any(axis=1)
+    return bool(len(same)) and ((same & differ).mean() > 0.1 or same.mean() > 0.75)
+
+
+def shared_rate(time_s: np.ndarray) -> tuple[float, float] | None:
+    """The rate of rows that share times, and the longest step of their clock that is no gap."""
+    firsts = np.flatnonzero(np.diff(time_s)) + 1
+    sizes, steps_s = np.diff(firsts), np.diff(time_s[firsts])
+    if not (steps_s > 0).any():
+        return None
+    tick_s = max(0.25, 1.5 * float(np.median(steps_s[steps_s > 0])))
+    inside = (steps_s > 0) & (steps_s <= tick_s)
+    return round(float(sizes[inside].sum() / steps_s[inside].sum()), 1) or 0.1, tick_s
+
+
+def spread(
+    blocks: Iterable[Samples], rate_hz: float, tick_s: float, where: object, notes: Notes
+) -> Iterator[Samples]:
+    """Space the rows that share a time evenly up to the next time."""
+    waiting: Samples | None = None
+    after_gap = True
+    for block in chain(blocks, [None]):
+        rows = join([waiting, block])
+        firsts = np.r_[0, np.flatnonzero(np.diff(rows.time_s)) + 1]
+        sizes = np.diff(firsts, append=len(rows.time_s))
+        steps_s = np.diff(rows.time_s[firsts], append=np.inf)
+        closed = (steps_s > 0) & (steps_s <= tick_s)
+        opened = np.r_[after_gap, ~closed[:-1]]
+        # The first and the last group of a stretch may be partial: they keep the usual spacing.
+        spacing_s = np.where(closed, steps_s / sizes, 1 / rate_hz)
+        spacing_s = np.where(opened, np.minimum(spacing_s, 1 / rate_hz), spacing_s)
+        lead_s = np.where(opened & closed, steps_s - sizes * spacing_s, 0)
+        group = np.repeat(np.arange(len(firsts)), sizes)
+        within = np.arange(len(group)) - firsts[group]
+        time_s = rows.time_s + lead_s[group] + within * spacing_s[group]
+        ready = len(time_s) if block is None else firsts[-1]
+        if sizes[-1] > _MAX_ROWS_AT_ONE_TIME:
+            raise HarError(f"The clock of {where} stands still. Skip it: --columns and --rate.")
+        waiting, after_gap = rows.rows(slice(ready, None)), opened[-1]
+        notes.count("Rows with a repeated time, spaced evenly", np.count_nonzero(within[:ready]))
+        if ready:
+            yield Samples(time_s[:ready], rows.values[:ready])
+
+
+def in_order(
+    blocks: Iterable[Samples], gap_s: float, n_waiting: int, notes: Notes
+) -> Iterator[Samples]:
+    """Sort rows that are a little out of order, and average those at one time.
+
+    Times rise within each block passed on. They fall between blocks only where the clock jumped
+    back by more than `gap_s`. The last `n_waiting` rows wait for stragglers in the next block.
+    """
+    waiting: Samples | None = None
+    passed_s = -np.inf
+    for block in chain(blocks, [None]):
+        rows = join([waiting, block])
+        if not len(rows.time_s):
+            continue
+        cuts = np.flatnonzero(np.diff(rows.time_s) < -gap_s) + 1
+        for first, end in zip([0, *cuts], [*cuts, len(rows.time_s)], strict=True):
+            run = rows.rows(slice(first, end))
+            if first or run.time_s[0] < passed_s - gap_s:
+                notes.count("Jumps back in time, each starting a new stretch", 1)
+                passed_s = -np.inf
+            if (n_swapped := np.count_nonzero(np.diff(run.time_s) < 0)) > 0:
+                notes.count("Rows out of order, sorted", n_swapped)
+                run = run.rows(np.argsort(run.time_s, kind="stable"))
+            n_late = int(np.searchsorted(run.time_s, passed_s, "right"))
+            notes.count("Rows whose time had already passed, left out", n_late)
+            run = run.rows(slice(n_late, None))
+            ready = len(run.time_s)
+            if block is not None and end == len(rows.time_s) and n_waiting and ready:
+                ready = int(np.searchsorted(run.time_s, run.time_s[max(ready - n_waiting, 0)]))
+                ready = (
+                    ready if len(run.time_s) - ready < _MAX_ROWS_AT_ONE_TIME else len(run.time_s)
+                )
+            waiting = run.rows(slice(ready, None))
+            if ready:
+                passed_s = run.time_s[ready - 1]
+                yield _averaged(run.rows(slice(ready)), notes)
+
+
+def _averaged(rows: Samples, notes: Notes) -> Samples:
+    firsts = np.r_[0, np.flatnonzero(np.diff(rows.time_s)) + 1]
+    if len(firsts) == len(rows.time_s):
+        return rows
+    notes.count("Rows with a repeated time, averaged", len(rows.time_s) - len(firsts))
+    sums = np.add.reduceat(np.nan_to_num(rows.values), firsts)
+    counts = np.add.reduceat(~np.isnan(rows.values), firsts, dtype=int)
+    values = np.divide(sums, counts, out=np.full_like(sums, np.nan), where=counts > 0)
+    values[:, -1] = np.maximum.reduceat(rows.values[:, -1], firsts)
+    return Samples(rows.time_s[firsts], values)
+
+
+def between_updates(
+    blocks: Iterable[Samples], sensors: dict[str, list[int]], notes: Notes
+) -> Iterator[Samples]:
+    """Interpolate where a logger repeats a sensor's last reading, or writes 0 before its first."""
+    for number, block in enumerate(blocks):
+        time_s, values = block.time_s, block.values.copy()
+        for name, columns in sensors.items():
+            own = values[:, columns]
+            first = int(np.argmax(own.any(axis=1))) if number == 0 else 0
+            changed = np.r_[True, (own[first + 1 :] != own[first:-1]).any(axis=1)]
+            updates = first + np.flatnonzero(changed)
+            following = np.searchsorted(updates, np.arange(len(time_s))).clip(max=len(updates) - 1)
+            preceding = (following - 1).clip(min=0)
+            soon = time_s[updates[following]] - time_s[updates[preceding]] <= HOLD_S
+            for column, readings in zip(columns, own[updates].T, strict=True):
+                values[soon, column] = np.interp(time_s[soon], time_s[updates], readings)
+            values[np.ix_(time_s < time_s[first] - HOLD_S, columns)] = np.nan
+            notes.count(f"Zeros before the first reading of {name}, not used", first)
+            if number == 0 and 1 < len(updates) < 0.9 * len(changed):
+                rate_hz = (len(updates) - 1) / (time_s[updates[-1]] - time_s[updates[0]])
+                notes.add(
+                    f"{name} updates at only {rate_hz:.1f} Hz; its repeated values were "
+                    "replaced by interpolation."
+                )
+        yield Samples(time_s, values)
+
+
+def filled(blocks: Iterable[Samples], reach_s: float, notes: Notes) -> Iterator[Samples]:
+    """Interpolate missing values between readings at most `reach_s` apart; drop other such rows."""
+    kept: Samples | None = None
+    done = 0  # rows of `kept` that were passed on, and stay only to interpolate from
+    for block in chain(blocks, [None]):
+        if kept and (block is None or block.time_s[0] <= kept.time_s[-1]):
+            yield from _fill(kept, slice(done, None), reach_s, notes)
+            kept, done = None, 0
+        if block is None:
+            return
+        rows = join([kept, block])
+        ready = len(rows.time_s)
+        if np.isnan(rows.values[-1]).any():
+            ready = max(done, int(np.searchsorted(rows.time_s, rows.time_s[-1] - reach_s)))
+        yield from _fill(rows, slice(done, ready), reach_s, notes)
+        start = int(np.searchsorted(rows.time_s, rows.time_s[max(ready - 1, 0)] - reach_s))
+        kept, done = rows.rows(slice(start, None)), ready - start
+
+
+def _fill(rows: Samples, part: slice, reach_s: float, notes: Notes) -> Iterator[Samples]:
+    result = rows.rows(part)
+    missing = np.isnan(result.values)
+    if missing.any():
+        values = result.values.copy()
+        for column in np.flatnonzero(missing.any(axis=0)):
+            known = ~np.isnan(rows.values[:, column])
+            known_s = np.r_[-np.inf, rows.time_s[known], np.inf]
+            holes = np.flatnonzero(missing[:, column])
+            after = np.searchsorted(known_s, result.time_s[holes])
+            if len(holes := holes[known_s[after] - known_s[after - 1] <= reach_s]):
+                readings = rows.values[known, column]
+                values[holes, column] = np.interp(result.time_s[holes], known_s[1:-1], readings)
+        whole = ~np.isnan(values).any(axis=1)
+        notes.count("Missing values, interpolated", missing[whole].sum())
+        notes.count("Rows with missing values and no readings close by, left out", (~whole).sum())
+        result = Samples(result.time_s[whole], values[whole])
+    if len(result.time_s):
+        yield result
