@@ -15,23 +15,41 @@ from har.errors import HarError
 from har.windows import sliding_windows
 
 
-def window_moments(segment: ArrayLike, length: int, hop: int) -> np.ndarray:
-    """The means and then the variances of each window, shape (n_windows, 2 * n_channels).
+def window_moments(
+    segments: Sequence[ArrayLike], length: int, hop: int
+) -> tuple[np.ndarray, np.ndarray]:
+    """The means and then the variances of all windows, (n_windows, 2 * n_channels), and the
+    index of each window's segment. A segment shorter than `length` is one window.
 
-    A segment shorter than `length` is one window.
-
-    >>> window_moments([[0.0], [2.0], [2.0]], length=2, hop=1)
-    array([[1., 1.],
-           [2., 0.]])
+    >>> window_moments([[[0.0], [2.0], [2.0]], [[5.0]]], length=2, hop=1)
+    (array([[1., 1.],
+           [2., 0.],
+           [5., 0.]]), array([0, 0, 1]))
     """
-    signals = np.asarray(segment, dtype=float)
-    if signals.ndim != 2 or signals.size == 0 or not np.isfinite(signals).all():
-        raise HarError(
-            f"A segment of shape {signals.shape} is empty or has gaps. "
-            "Give finite values, a row per sample and a column per channel."
-        )
-    windows = sliding_windows(signals, min(length, len(signals)), hop)
-    return np.hstack([windows.mean(axis=1), windows.var(axis=1)])
+    if length < 1 or hop < 1:
+        raise HarError(f"Window and hop need 1 sample or more, not {length} and {hop}.")
+    arrays = [np.asarray(segment) for segment in segments]
+    if len({each.shape[1:] for each in arrays}) != 1 or any(
+        each.ndim != 2 or each.size == 0 for each in arrays
+    ):
+        raise HarError("Give one segment or more, each (samples, channels) with the same channels.")
+    signals = np.concatenate(arrays, dtype=float)
+    if not np.isfinite(signals).all():
+        raise HarError("A segment has gaps. Fill them, or leave that segment out.")
+    sizes = np.array([len(each) for each in arrays])
+    counts = (sizes - length).clip(0) // hop + 1
+    owners = np.repeat(np.arange(len(arrays)), counts)
+    ordinals = np.arange(len(owners)) - (counts.cumsum() - counts)[owners]
+    starts, lengths = (
+        (sizes.cumsum() - sizes)[owners] + hop * ordinals,
+        sizes.clip(0, length)[owners],
+    )
+    moments = np.empty((len(owners), 2 * signals.shape[1]))
+    for own_length in np.unique(lengths):
+        rows = lengths == own_length
+        windows = sliding_windows(signals, own_length, 1)[starts[rows]]
+        moments[rows] = np.hstack([windows.mean(axis=1), windows.var(axis=1)])
+    return moments, owners
 
 
 class WindowVoteClassifier(ClassifierMixin, BaseEstimator):
@@ -51,7 +69,7 @@ class WindowVoteClassifier(ClassifierMixin, BaseEstimator):
         self.classes_, codes = np.unique(np.asarray(y), return_inverse=True)
         if len(X) != len(codes):
             raise HarError(f"Got {len(X)} segments and {len(codes)} labels. Give one label each.")
-        features, owners = self._windows(X)
+        features, owners = window_moments(X, self.length, self.hop)
         if self.estimator is None:
             neighbours = KNeighborsClassifier(min(5, len(features)), algorithm="brute")
             self.estimator_ = make_pipeline(StandardScaler(), neighbours)
@@ -65,17 +83,10 @@ class WindowVoteClassifier(ClassifierMixin, BaseEstimator):
         check_is_fitted(self)
         votes = np.zeros((len(X), len(self.classes_)))
         if len(X):
-            features, owners = self._windows(X)
+            features, owners = window_moments(X, self.length, self.hop)
             np.add.at(votes, (owners, self.estimator_.predict(features)), 1)
         return votes / votes.sum(axis=1, keepdims=True)
 
     def predict(self, X: Sequence[ArrayLike]) -> np.ndarray:
         winners = self.predict_proba(X).argmax(axis=1)
         return self.classes_[winners]
-
-    def _windows(self, X: Sequence[ArrayLike]) -> tuple[np.ndarray, np.ndarray]:
-        """The features of all windows, and the segment of each."""
-        moments = [window_moments(segment, self.length, self.hop) for segment in X]
-        if len({each.shape[1] for each in moments}) != 1:
-            raise HarError("Give at least one segment, and the same channels in all.")
-        return np.concatenate(moments), np.repeat(np.arange(len(X)), list(map(len, moments)))

@@ -1,22 +1,21 @@
 """Where each gesture takes place: five models of hand location, and their decision boundary."""
 
-import warnings
 from collections.abc import Mapping, Sequence
+from functools import partial
 from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 from sklearn.base import BaseEstimator, ClassifierMixin
-from sklearn.exceptions import ConvergenceWarning
-from sklearn.mixture import GaussianMixture
 from sklearn.utils.validation import check_is_fitted
 
 from har.errors import HarError, unknown_name
 from har.recording import Recording, axes
+from har.spotting.gaussians import RIDGE_M2, Gaussians, bic, fit_mixture, posteriors
 
 LOCATION_MODELS = ("p-m", "1-m-s", "n-m-s", "s-m-m", "s-m-r")
-_RIDGE_M2 = 1e-4  # no location is sharper than 1 cm
 _FLOOR = 1e-12
+_BATCH = 32  # tracks at a time: enough to share the overhead, few enough to stay in the cache
 
 
 def wrist_positions(recording: Recording) -> np.ndarray:
@@ -46,7 +45,8 @@ class LocationModel(ClassifierMixin, BaseEstimator):
 
     Departures: the boundary is one-sided and set by `recall`, where the thesis tunes it by an
     unstated objective. Neighbouring samples of a track are far from independent, and BIC would
-    always choose the most components from them all: hence `samples_per_gesture`.
+    always choose the most components from them all: hence `samples_per_gesture`. The thesis tries
+    every size from 10 to 25; the default here is every fifth.
 
     Attributes
     ----------
@@ -86,7 +86,7 @@ class LocationModel(ClassifierMixin, BaseEstimator):
         tracks = [self._checked(track) for track in X]
         self.location_of_ = self._assign_locations()
         self.relevant_ = self.location_of_ >= 0
-        self.hands_: list[_Means | _Mixtures | _SharedMixture | None] = []
+        self.hands_: dict[int, _Means | _Mixtures | _SharedMixture] = {}
         self.spreads_ = np.full((2, *self.relevant_.shape), np.nan)
         self.quantiles_ = np.full((*self.relevant_.shape, 1001), np.nan)
         for hand, location_of in enumerate(self.location_of_.T):
@@ -94,11 +94,10 @@ class LocationModel(ClassifierMixin, BaseEstimator):
                 [tracks[row][:, hand] for row in np.flatnonzero(location_of[codes] == location)]
                 for location in range(location_of.max() + 1)
             ]
-            fitted = self._fit_hand(visits) if visits else None
-            self.hands_.append(fitted)
+            if visits:
+                self.hands_[hand] = self._fit_hand(visits)
             for location, own in enumerate(visits):
-                assert fitted is not None
-                distances = fitted.distances(np.concatenate(own))[:, location]
+                distances = self.hands_[hand].distances(np.concatenate(own))[location]
                 self._fit_boundary(distances, location_of == location, hand)
         self.factors_ = self._factors(self.recall)
         return self
@@ -108,11 +107,10 @@ class LocationModel(ClassifierMixin, BaseEstimator):
         check_is_fitted(self)
         track = self._checked(track)
         distances = np.full((len(track), *self.relevant_.shape), np.nan)
-        for hand, fitted in enumerate(self.hands_):
-            if fitted is not None:
-                own = self.relevant_[:, hand]
-                locations = self.location_of_[own, hand]
-                distances[:, own, hand] = fitted.distances(track[:, hand])[:, locations]
+        for hand, fitted in self.hands_.items():
+            own = self.relevant_[:, hand]
+            locations = self.location_of_[own, hand]
+            distances[:, own, hand] = fitted.distances(track[:, hand])[locations].T
         return distances
 
     def grades(self, distances: np.ndarray) -> np.ndarray:
@@ -141,7 +139,16 @@ class LocationModel(ClassifierMixin, BaseEstimator):
 
     def median_distances(self, X: Sequence[ArrayLike]) -> np.ndarray:
         """The median over each track, shape (n_tracks, n_classes, n_hands)."""
-        return np.array([np.median(self.distances(track), axis=0) for track in X])
+        check_is_fitted(self)
+        medians = np.full((len(X), *self.relevant_.shape), np.nan)
+        for first in range(0, len(X), _BATCH):
+            tracks = [self._checked(track) for track in X[first : first + _BATCH]]
+            joined, ends = np.concatenate(tracks), np.cumsum(list(map(len, tracks)))
+            for hand, fitted in self.hands_.items():
+                parts = np.split(fitted.distances(joined[:, hand]), ends[:-1], axis=1)
+                own = np.array([_row_medians(part) for part in parts])
+                medians[first : first + _BATCH, :, hand] = own[:, self.location_of_[:, hand]]
+        return np.where(self.relevant_, medians, np.nan)
 
     def decision_function(self, X: Sequence[ArrayLike]) -> np.ndarray:
         """Minus the median distance, averaged over relevant hands: (n_tracks, n_classes)."""
@@ -194,9 +201,10 @@ class LocationModel(ClassifierMixin, BaseEstimator):
             np.concatenate([track[(spread * len(track)).astype(int)] for track in own])
             for own in visits
         ]
+        rng = np.random.default_rng(self.random_state)
         if self.model == "n-m-s":
-            return _Mixtures(sparse, self.random_state)
-        return _SharedMixture(sparse, self.components, self.random_state)
+            return _Mixtures(sparse, rng)
+        return _SharedMixture(sparse, self.components, rng)
 
     def _fit_boundary(self, distances: np.ndarray, gestures: np.ndarray, hand: int) -> None:
         mean, deviation = distances.mean(), max(distances.std(), 1e-6)
@@ -212,90 +220,60 @@ class LocationModel(ClassifierMixin, BaseEstimator):
         return self.quantiles_[..., int(np.ceil(recall * 1000 - 1e-9))]
 
 
+def _row_medians(values: np.ndarray) -> np.ndarray:
+    """As `np.median`, in a fraction of the time on short rows."""
+    ordered, length = np.sort(values, axis=1), values.shape[1]
+    return (ordered[:, length // 2] + ordered[:, (length - 1) // 2]) / 2
+
+
+# Each model of one hand is built from the samples of each location. Its `distances` turns points
+# (n_points, n_axes) into (n_locations, n_points).
+
+
 class _Means:
     def __init__(self, samples: list[np.ndarray], *, mahalanobis: bool) -> None:
         identity = np.eye(samples[0].shape[1])
-        self.means = np.array([own.mean(axis=0) for own in samples])
+        means = [own.mean(axis=0) for own in samples]
         covariances = [
-            np.cov(own.T, bias=True) + _RIDGE_M2 * identity if mahalanobis else identity
+            np.cov(own.T, bias=True) + RIDGE_M2 * identity if mahalanobis else identity
             for own in samples
         ]
-        self.roots = np.linalg.cholesky(np.linalg.inv(covariances))
+        self.gaussians = Gaussians(np.ones(len(means)), np.array(means), np.array(covariances))
 
     def distances(self, points: np.ndarray) -> np.ndarray:
-        return np.sqrt(_squared_distances(points, self.means, self.roots))
+        return np.sqrt(self.gaussians.squared_distances(points))
 
 
 class _Mixtures:
-    def __init__(self, samples: list[np.ndarray], seed: int | None) -> None:
+    def __init__(self, samples: list[np.ndarray], rng: np.random.Generator) -> None:
         best = [
-            min(_fit_mixtures(own, range(1, 6), seed), key=lambda mixture: mixture.bic(own))
+            min((fit_mixture(own, size, rng) for size in range(1, 6)), key=partial(bic, points=own))
             for own in samples
         ]
-        self.sizes = np.array([mixture.n_components for mixture in best])
-        self.components = _Components(best)
+        self.ends = np.cumsum([len(mixture.weights) for mixture in best])
+        self.gaussians = Gaussians(*map(np.concatenate, zip(*best, strict=True)))
 
     def distances(self, points: np.ndarray) -> np.ndarray:
-        joint, firsts = self.components.log_joint(points), np.cumsum(self.sizes) - self.sizes
-        peaks = np.maximum.reduceat(joint, firsts, axis=1)
-        shares = np.exp(joint - np.repeat(peaks, self.sizes, axis=1))
-        return -peaks - np.log(np.add.reduceat(shares, firsts, axis=1))
+        parts = np.split(self.gaussians.log_joint(points), self.ends[:-1])
+        return -np.array([part[0] if len(part) == 1 else posteriors(part)[1] for part in parts])
 
 
 class _SharedMixture:
     """`table` has, per gesture, the share of its samples that falls to each component."""
 
-    def __init__(self, samples: list[np.ndarray], sizes: Sequence[int], seed: int | None) -> None:
-        mixtures = _fit_mixtures(np.concatenate(samples), sizes, seed)
-        candidates = [_Components([mixture]) for mixture in mixtures]
-        tables = [np.array([each.shares(own) for own in samples]) for each in candidates]
+    def __init__(
+        self, samples: list[np.ndarray], sizes: Sequence[int], rng: np.random.Generator
+    ) -> None:
+        points = np.concatenate(samples)
+        owners = np.repeat(np.arange(len(samples)), list(map(len, samples)))
+        mixtures, tables = [fit_mixture(points, size, rng) for size in sizes], []
+        for mixture in mixtures:
+            counts = np.zeros((len(samples), len(mixture.weights)))
+            np.add.at(counts, (owners, mixture.log_joint(points).argmax(axis=0)), 1)
+            tables.append(counts / counts.sum(axis=1, keepdims=True))
         # The size whose least used component is still much used by some gesture.
         best = int(np.argmax([table.max(axis=0).min() for table in tables]))
-        self.components, self.table = candidates[best], tables[best]
+        self.gaussians, self.table = mixtures[best], tables[best]
 
     def distances(self, points: np.ndarray) -> np.ndarray:
-        joint = self.components.log_joint(points)
-        odds = np.exp(joint - joint.max(axis=1, keepdims=True))
-        return -np.log(odds @ self.table.T / odds.sum(axis=1, keepdims=True) + _FLOOR)
-
-
-class _Components:
-    """The Gaussians of some mixtures side by side, so that one matrix product serves them all."""
-
-    def __init__(self, mixtures: Sequence[GaussianMixture]) -> None:
-        self.means = np.concatenate([mixture.means_ for mixture in mixtures])
-        self.roots = np.concatenate([mixture.precisions_cholesky_ for mixture in mixtures])
-        weights = np.concatenate([mixture.weights_ for mixture in mixtures])
-        scales = np.diagonal(self.roots, axis1=1, axis2=2) / np.sqrt(2 * np.pi)
-        self.log_peaks = np.log(weights) + np.log(scales).sum(axis=1)
-
-    def log_joint(self, points: np.ndarray) -> np.ndarray:
-        return self.log_peaks - _squared_distances(points, self.means, self.roots) / 2
-
-    def shares(self, points: np.ndarray) -> np.ndarray:
-        winners = self.log_joint(points).argmax(axis=1)
-        return np.bincount(winners, minlength=len(self.means)) / len(points)
-
-
-def _squared_distances(points: np.ndarray, means: np.ndarray, roots: np.ndarray) -> np.ndarray:
-    """Mahalanobis distances squared, (n_points, n_means), from Cholesky roots of the precisions."""
-    return sum(
-        (points @ column.T - (means * column).sum(axis=1)) ** 2
-        for column in np.moveaxis(roots, 2, 0)
-    )
-
-
-def _fit_mixtures(
-    points: np.ndarray, sizes: Sequence[int], seed: int | None
-) -> list[GaussianMixture]:
-    """A mixture of each size, but of no more components than there are distinct points."""
-    distinct = len(np.unique(points, axis=0))
-    points = points if len(points) > 1 else np.repeat(points, 2, axis=0)
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", ConvergenceWarning)  # the iterations are capped on purpose
-        return [
-            GaussianMixture(
-                size, reg_covar=_RIDGE_M2, tol=5e-3, max_iter=30, random_state=seed
-            ).fit(points)
-            for size in sorted({min(size, distinct) for size in sizes})
-        ]
+        return -np.log(self.table @ posteriors(self.gaussians.log_joint(points))[0] + _FLOOR)
