@@ -325,7 +325,7 @@ def _axivity(file: _File) -> str | None:
 
 
 def _headerless(file: _File) -> str | None:
-    """Axivity's exports have no header: a date or Unix time, x, y, z, and a gyroscope on the AX6."""
+    """Axivity's exports have no header: a date or Unix time, x, y, z, and the AX6's gyroscope."""
     if any(file.names):
         return None
     kinds = [kind for kind in file.table.kinds if kind != "empty"]

@@ -29,6 +29,11 @@ class Export:
     companions: dict[str, Source] = field(default_factory=dict)
     others: list[Source] = field(default_factory=list)
 
+    @property
+    def sources(self) -> list[Source]:
+        labels = [self.labels] if self.labels else []
+        return [*self.tables, *labels, *self.companions.values(), *self.others]
+
 
 def file_kind(path: Path) -> tuple[str, str]:
     """The sensor that a file is named after, if any, and the rest of its name.
@@ -75,8 +80,7 @@ def _group(sources: list[Source]) -> tuple[list[Export], list[Source]]:
     for folder, files in folders.items():
         tables = [source for source in files if _is_table(source)]
         found = _exports_in(folder, tables, files)
-        used = {source for export in found for source in (*export.tables, *export.others)}
-        used |= {source for export in found for source in export.companions.values()}
+        used = {source for export in found for source in export.sources}
         strays += [source for source in files if source not in used]
         for export in found:
             if export.path.suffix.lower() == ".zip" and export.tables[0].path == export.path:

@@ -110,8 +110,8 @@ def _find_decimal(sample: list[list[str]]) -> str:
     """A mark with other than three digits after it cannot be grouping thousands."""
     votes: Counter[str] = Counter()
     for cell in (cell for row in sample for cell in row):
-        if match := re.fullmatch(r"[-+−]?([\d.,' ]*)([.,])(\d+)([eE][-+]?\d+)?", cell):
-            if match[2] not in match[1]:
-                sure = len(match[3]) != 3 or not re.fullmatch(r"[1-9]\d{0,2}", match[1])
-                votes[match[2]] += 1000 if sure else 1
+        match = re.fullmatch(r"[-+−]?([\d.,' ]*)([.,])(\d+)([eE][-+]?\d+)?", cell)
+        if match and match[2] not in match[1]:
+            sure = len(match[3]) != 3 or not re.fullmatch(r"[1-9]\d{0,2}", match[1])
+            votes[match[2]] += 1000 if sure else 1
     return "," if votes[","] > votes["."] else "."

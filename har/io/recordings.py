@@ -17,7 +17,7 @@ from har.io.exports import Export, file_kind, find_exports
 from har.io.labels import LabelFile, events_from_codes
 from har.io.notes import Notes, listing
 from har.io.resampling import FILTER_RATIO, Samples, at_rate, check_rate, join, on_grid
-from har.io.sources import Source, stream_source
+from har.io.sources import BLOCK_BYTES, Source, stream_source
 from har.io.tables import Table, open_table
 from har.io.tracks import Track
 from har.io.units import parse_units
@@ -59,6 +59,8 @@ class RecordingReader:
     Attributes
     ----------
     format, channels, rate_hz, gravity : what was understood, known from the start.
+    origins : the column behind each channel.
+    labelled : whether there is a label column or a label file.
     notes : what was done to the rows, complete once they have all been read.
     """
 
@@ -132,7 +134,8 @@ class RecordingReader:
 
     def _name_channels(self) -> None:
         """Acceleration without gravity stands in for the total, with gravity added if logged."""
-        names = [name for track in self.tracks for name in track.channels]
+        columns = [column for track in self.tracks for column in track.columns]
+        names = [column.role for column in columns]
         self._gravity_columns: list[int] = []
         if "acc_x" not in names and set(axes("linacc")) <= set(names):
             self.gravity = set(axes("gravity")) <= set(names)
@@ -143,6 +146,7 @@ class RecordingReader:
             names = [name[3:] if name in axes("linacc") else name for name in names]
         self._kept = [i for i in range(len(names)) if i not in self._gravity_columns]
         self.channels = tuple(names[i] for i in self._kept)
+        self.origins = [columns[i] for i in self._kept]
         if not any("acc_" in name for name in self.channels):
             self._notes.add("There is no acceleration, which the recognisers need.")
         elif not self.gravity:
@@ -181,7 +185,7 @@ class RecordingReader:
         """Show progress, and account for the steps in time that the grid will hide or split."""
         leader, last_s = self.tracks[0], np.nan
         source, gap_s = leader.source, leader.gap_s + 1e-6
-        with progress_bar(source.size, self.name, self._progress and not source.live) as bar:
+        with progress_bar(source.size, self.name, self._progress) as bar:
             for block in blocks:
                 steps_s, last_s = np.diff(block.time_s, prepend=last_s), block.time_s[-1]
                 self._notes.count(
@@ -224,14 +228,14 @@ class RecordingReader:
 def progress_bar(n_bytes: int, name: str, shown: bool) -> tqdm:
     """A bar on standard error that appears only once the work has taken two seconds."""
     return tqdm(
-        total=n_bytes or None,
+        total=n_bytes,
         desc=f"Reading {listing([name])[:30]}",
         unit="B",
         unit_scale=True,
         delay=2,
         mininterval=0.5 if os.isatty(2) else 5,
         leave=False,
-        disable=not shown,
+        disable=not shown or n_bytes <= BLOCK_BYTES,
     )
 
 

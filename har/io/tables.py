@@ -208,11 +208,11 @@ class _ParquetTable:
 
     @contextmanager
     def _opened(self) -> Iterator[Any]:
-        import pyarrow.parquet
+        from pyarrow.parquet import ParquetFile
 
         try:
             with self.source.open() as raw:
-                yield pyarrow.parquet.ParquetFile(raw, buffer_size=1 << 20, pre_buffer=False)
+                yield ParquetFile(raw, buffer_size=1 << 20, pre_buffer=False)
         except (pa.ArrowException, OSError) as error:
             if isinstance(error, OSError) and error.errno:
                 raise unreadable(self.source.path, error) from error

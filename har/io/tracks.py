@@ -64,10 +64,6 @@ class Track:
         self._settle_units(head, flag_units)
         self._blocks = chain([head], self._blocks)
 
-    @property
-    def channels(self) -> list[str]:
-        return [column.role for column in self.columns]
-
     def samples(self) -> Iterator[Samples]:
         blocks: Iterable[Samples] = map(self._in_si, self._blocks)
         if self._tick_s:
@@ -225,8 +221,8 @@ class Track:
         size = f"{name} rests at about {level:.3g}"
         if unit is None:
             raise HarError(
-                f"{self.source} states no unit, and {size}, which is not gravity in g or m/s². Give "
-                "--units g, mg or m/s2, or for counts the size of one, as in --units 1/4096g."
+                f"{self.source} states no unit, and {size}, which is not gravity in g or m/s². "
+                "Give --units g, mg or m/s2, or the size of a count, as in --units 1/4096g."
             )
         if seen and seen != unit and not by_flag:
             raise HarError(
