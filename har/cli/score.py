@@ -1,0 +1,124 @@
+"""`har score`: compare two event files."""
+
+import json
+import math
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from har.errors import HarError
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_FORMAT_VERSION = 1
+
+
+def score(
+    truth: Annotated[Path, typer.Argument(help="The true events: start_s, end_s, label.")],
+    predicted: Annotated[Path, typer.Argument(help="The predicted events, on the same clock.")],
+    as_json: Annotated[bool, typer.Option("--json", help="Print everything as JSON.")] = False,
+    plot: Annotated[
+        Path | None, typer.Option(metavar="FILE.png", help="Also draw the error diagram.")
+    ] = None,
+) -> None:
+    """Score predicted events against true ones, by time and by event.
+
+    Time counts from the first start to the last end in either file, and what no event covers is
+    the null class. A predicted event is a hit if it overlaps a true one of its class.
+    """
+    if plot and plot.suffix.lower() != ".png":
+        raise HarError(f"The diagram is a PNG, so {plot} must end in .png.")
+    from har.evaluation.event_errors import event_counts
+    from har.io.event_files import read_events
+
+    true_events, found = read_events(truth), read_events(predicted)
+    counts = event_counts(true_events, found)
+    report = _report(true_events, found, counts)
+    if counts["true"].any() and counts["predicted"].any():
+        if not (counts["true"] * counts["predicted"]).any():
+            typer.echo("Note: the files share no label. Check the spelling and case.", err=True)
+        elif not counts[["true_hits", "substituted"]].any(axis=None):
+            typer.echo("Note: no events overlap. Check that both files use one clock.", err=True)
+    if plot:
+        _draw(plot, counts)
+    typer.echo(json.dumps(_without_nan(report), indent=1) if as_json else _as_text(report))
+
+
+def _report(truth: "pd.DataFrame", found: "pd.DataFrame", counts: "pd.DataFrame") -> dict[str, Any]:
+    from har.evaluation import segment_errors as segments
+    from har.evaluation.event_errors import TIMING_ERRORS, event_outcomes, precision_recall
+
+    pieces = segments.segment_errors(truth, found)
+    total = counts.sum().to_frame().T
+    timing = event_outcomes(truth, found)[0][list(TIMING_ERRORS)]
+    return {
+        "format_version": _FORMAT_VERSION,
+        "frame_accuracy": segments.frame_accuracy(pieces),
+        "labelled_frame_accuracy": segments.frame_accuracy(pieces, labelled_only=True),
+        **precision_recall(total).iloc[0].to_dict(),
+        "events": total.iloc[0].to_dict(),
+        "time_s": segments.time_by_outcome(pieces).to_dict(),
+        "mean_timing_error_s": timing.mean().to_dict(),
+        "segment_table_s": segments.segment_table(pieces).to_dict("index"),
+        "extra_segment_table_s": segments.segment_table(pieces, extra=True).to_dict("index"),
+        "classes": precision_recall(counts).join(counts).to_dict("index"),
+    }
+
+
+def _without_nan(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _without_nan(each) for key, each in value.items()}
+    if isinstance(value, float):
+        return None if math.isnan(value) else round(value, 9)
+    return value
+
+
+def _as_text(report: dict[str, Any]) -> str:
+    from har.evaluation.event_errors import PREDICTED_OUTCOMES, TRUE_OUTCOMES
+
+    def share(value: float) -> str:
+        return "n/a" if math.isnan(value) else f"{value:.3f}"
+
+    def listed(amounts: dict[str, float], unit: str = "") -> str:
+        parts = [f"{round(x, 2):.10g}{unit} {name}" for name, x in amounts.items() if x > 0]
+        return ", ".join(parts).replace("_", " ") or "none"
+
+    events = report["events"]
+    summary = {
+        "Frame accuracy": f"{share(report['frame_accuracy'])}  "
+        f"({share(report['labelled_frame_accuracy'])} on the time that the truth labels)",
+        **{
+            f"Event {name}": f"{share(report[f'event_{name}'])}  "
+            f"({share(report[f'strict_{name}'])} one to one with overlap over 50%)"
+            for name in ("precision", "recall")
+        },
+        "True events": listed({name: events[name] for name in TRUE_OUTCOMES}),
+        "Predicted events": listed({name: events[name] for name in PREDICTED_OUTCOMES}),
+        "Time": listed(report["time_s"], " s"),
+        "Mean timing error": listed(report["mean_timing_error_s"], " s"),
+    }
+    lines = [f"{name:<19}{text}" for name, text in summary.items()]
+    rows = [("class", "true", "predicted", "precision", "recall")]
+    for label, own in report["classes"].items():
+        # Control characters in a label must not reach the terminal.
+        name = label if label.isprintable() else ascii(label)
+        scores = share(own["event_precision"]), share(own["event_recall"])
+        rows.append((name, own["true"], own["predicted"], *scores))
+    width = max(len(row[0]) for row in rows)
+    table = [name.ljust(width) + "".join(f"{cell:>11}" for cell in cells) for name, *cells in rows]
+    return "\n".join([*lines, "", *table] if report["classes"] else lines)
+
+
+def _draw(path: Path, counts: "pd.DataFrame") -> None:
+    import matplotlib as mpl
+
+    mpl.use("Agg")
+    from har.files import atomic_path
+    from har.report.figures.event_errors import error_diagram
+    from har.report.style import to_png, use_style
+
+    use_style()
+    with atomic_path(path) as scratch:
+        scratch.write_bytes(to_png(error_diagram(counts)))
