@@ -1,0 +1,257 @@
+"""Folds and pooled event scores for the spotting studies."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from har.errors import HarError
+from har.evaluation.event_errors import (
+    SHARES,
+    TIMING_ERRORS,
+    event_counts,
+    event_outcomes,
+    event_scores,
+    precision_recall,
+)
+from har.evaluation.intervals import Estimate, bootstrap
+from har.evaluation.segment_errors import segment_errors, time_by_outcome
+from har.evaluation.splits import subject_folds
+from har.events import EVENT_COLUMNS
+from har.parallel import parallel_map
+from har.recording import Dataset, Recording
+from har.spotting.timeline import Timeline
+
+_LONGEST_GESTURE_S = 10.0
+_FEW_SUBJECTS = 4
+
+
+class Fold(NamedTuple):
+    """`groups` names, for each test recording, the unit over which intervals resample."""
+
+    train: Timeline
+    test: Timeline
+    groups: list[str]
+
+
+Chain = Callable[[Fold], Mapping[str, pd.DataFrame]]
+
+
+def gestures_only(data: Dataset, classes: Sequence[str] | None = None) -> Dataset:
+    """Keep the events of `classes`; by default, of those that typically last under ten seconds."""
+    data.require(classes=1)
+    if classes is None:
+        events = Timeline(data).events
+        typical_s = (events["end"] - events["start"]).groupby(
+            events["label"]
+        ).median() / data.rate_hz
+        classes = typical_s.index[typical_s < _LONGEST_GESTURE_S].tolist()
+    if len(classes) < 2:
+        raise HarError(
+            f"Spotting needs two classes of short events, and dataset {data.name!r} has "
+            f"{len(classes)}. Label gestures of under ten seconds, or name them with `classes`."
+        )
+    return data.subset(classes=classes)
+
+
+def stretches(recording: Recording, n_stretches: int) -> list[Recording]:
+    """Cut a recording into stretches with about equally many events, never through one."""
+    starts = recording.events["start"].to_numpy()
+    reach = np.maximum.accumulate(recording.events["end"].to_numpy())
+    free = np.flatnonzero(reach[:-1] <= starts[1:])
+    if len(free) < n_stretches - 1:
+        return [recording]
+    chosen = free[np.arange(1, n_stretches) * (len(free) + 1) // n_stretches - 1]
+    cuts = [0, *(reach[chosen] + starts[chosen + 1]) // 2, len(recording)]
+    return [recording.crop(start, end) for start, end in pairwise(cuts)]
+
+
+def protocols(data: Dataset, n_folds: int) -> dict[str, list[Fold]]:
+    """The folds of each protocol that the data can support.
+
+    `within-subject` holds out one stretch of a subject at a time and trains on their others. It
+    needs, of each subject and class, two events a fold. `subject-folds` holds out whole subjects.
+    Intervals resample subjects, or stretches where subjects are fewer than four.
+    """
+    if n_folds < 2:
+        raise HarError(f"Cross-validation needs at least 2 folds, not {n_folds}.")
+    is_few = len(data.subjects) < _FEW_SUBJECTS
+
+    def fold(train: Iterable[Recording], test: list[Recording]) -> Fold:
+        groups = [f"{x.subject} {x.name} {x.start_s}" if is_few else x.subject for x in test]
+        return Fold(Timeline(train), Timeline(test), groups)
+
+    found: dict[str, list[Fold]] = {}
+    labels = pd.concat([x.events.assign(subject=x.subject) for x in data])
+    if (
+        pd.crosstab(labels["subject"].to_numpy(), labels["label"].to_numpy()).min(axis=None)
+        >= 2 * n_folds
+    ):
+        found["within-subject"] = []
+        for subject in data.subjects:
+            pieces = [
+                x for each in data.subset(subjects=[subject]) for x in stretches(each, n_folds)
+            ]
+            for held in np.array_split(np.arange(len(pieces)), min(n_folds, len(pieces))):
+                train = [x for index, x in enumerate(pieces) if index not in held]
+                found["within-subject"].append(fold(train, [pieces[index] for index in held]))
+    if len(data.subjects) > 1 or not found:
+        found["subject-folds"] = [
+            fold(
+                [data[index] for index in train],
+                [x for index in test for x in stretches(data[index], n_folds if is_few else 1)],
+            )
+            for train, test in subject_folds([x.subject for x in data], n_folds)
+        ]
+    return found
+
+
+@dataclass(frozen=True)
+class Spotted:
+    """The held-out events of each named stage, on one time axis in samples.
+
+    The column `recording` holds the group over which intervals resample. A stage whose classes
+    were joined has its own truth in `joined_truths`.
+    """
+
+    truth: pd.DataFrame
+    stages: Mapping[str, pd.DataFrame]
+    groups: list[str]
+    rate_hz: float
+    joined_truths: Mapping[str, pd.DataFrame] = field(default_factory=dict)
+    _counts: dict[str, pd.DataFrame] = field(default_factory=dict, init=False, repr=False)
+
+    @property
+    def classes(self) -> list[str]:
+        return sorted(self.truth["label"].unique())
+
+    def counts(self, stage: str, by: str = "recording") -> pd.DataFrame:
+        """The event error table by `recording` (the group) or by `label`."""
+        return self.cells(stage).groupby(by).sum()
+
+    def cells(self, stage: str) -> pd.DataFrame:
+        """The event error table by group and label, with a row for every pair.
+
+        It adds the `false` predictions, and the `errors`: those and the missed events.
+        """
+        if stage not in self._counts:
+            truth, keys = self.joined_truths.get(stage, self.truth), ["recording", "label"]
+            counts = event_counts(truth, self.stages[stage], by=keys)
+            counts["false"] = counts["predicted"] - counts["predicted_hits"]
+            counts["errors"] = counts["false"] + counts["true"] - counts["true_hits"]
+            rows = pd.MultiIndex.from_product([self.groups, np.unique(truth["label"])], names=keys)
+            self._counts[stage] = counts.reindex(rows, fill_value=0)
+        return self._counts[stage]
+
+    def scores(self, stage: str) -> dict[str, Estimate]:
+        return event_scores(self.counts(stage))
+
+    def points(self, stages: Iterable[str], classes: Iterable[str] | None = None) -> pd.DataFrame:
+        """Precision and recall of each stage, pooled over some classes or all."""
+        rows = slice(None) if classes is None else list(classes)
+        totals = {stage: self.counts(stage, "label").loc[rows].sum() for stage in stages}
+        return precision_recall(pd.DataFrame(totals).T).rename_axis("stage")
+
+    def class_f1(self, stage: str) -> pd.Series:
+        cells = self.counts(stage, "label")
+        return pd.Series(f1(cells[F1_COLUMNS].to_numpy()), cells.index)
+
+    def gain(self, stage: str, over: str, metric: str) -> Estimate:
+        """A paired difference in a score, in `f1`, or in an outcome's count per true event."""
+        columns = F1_COLUMNS if metric == "f1" else list(SHARES.get(metric, (metric, "true")))
+        measure = f1 if metric == "f1" else share
+        pairs = np.stack([self.counts(name)[columns] for name in (stage, over)], axis=1)
+        return bootstrap(pairs, lambda rows: -np.diff(measure(rows.sum(axis=0)))[0])
+
+    def joined(self, stage: str, classes: Mapping[str, str]) -> "Spotted":
+        """Add the stage `<stage>, joined`, in which `classes` renames truth and prediction."""
+        true, found = (
+            x.assign(label=x["label"].map(lambda label: classes.get(label, label)))
+            for x in (self.truth, self.stages[stage])
+        )
+        name = f"{stage}, joined"
+        stages, truths = {**self.stages, name: found}, {**self.joined_truths, name: true}
+        return replace(self, stages=stages, joined_truths=truths)
+
+    def timing(self, stage: str) -> pd.DataFrame:
+        """The correct events with their timing errors and both lengths, in seconds."""
+        true = event_outcomes(self.truth, self.stages[stage])[0]
+        true = true[true["outcome"] == "correct"].assign(length=lambda x: x["end"] - x["start"])
+        seconds = true[[*TIMING_ERRORS, "length", "partner_length"]] / self.rate_hz
+        return true[["recording", "label"]].join(seconds)
+
+    def breakdown(self, stages: Sequence[str]) -> tuple[pd.DataFrame, pd.DataFrame]:
+        """A row per stage of event counts, and one of time in samples, by outcome."""
+        truth = self.truth[EVENT_COLUMNS]
+        counts = {stage: self.counts(stage).sum() for stage in stages}
+        times = {
+            stage: time_by_outcome(segment_errors(truth, self.stages[stage][EVENT_COLUMNS]))
+            for stage in stages
+        }
+        return pd.DataFrame(counts).T, pd.DataFrame(times).T
+
+    def error_rates(self, stages: Iterable[str]) -> pd.DataFrame:
+        """Event errors in per cent of the true events; over- and underfill, of the correct ones.
+
+        `inserted` counts every false prediction, as the thesis's class-wise table does, and
+        `inserted in null` those of them that meet no true event of any class.
+        """
+        rows = {}
+        for stage in stages:
+            total = self.counts(stage).sum()
+            of_true = {
+                **total[["correct", "deleted", "substituted"]],
+                "fragmented": total["fragmented"] + total["fragmented_merged"],
+                "merged": total["merged"],
+                "inserted": total["false"],
+                "inserted in null": total["inserted"],
+            }
+            of_correct = total[["overfilled", "underfilled"]] / max(total["correct"], 1)
+            rows[stage] = 100 * pd.concat([pd.Series(of_true) / total["true"], of_correct])
+        return pd.DataFrame(rows).T.rename_axis("stage").round(1)
+
+
+F1_COLUMNS = ["predicted_hits", "predicted", "true_hits", "true"]
+
+
+def share(counts: np.ndarray) -> np.ndarray:
+    """The first of two counts on the last axis over the second; 0 for a share of nothing."""
+    return counts[..., 0] / np.maximum(counts[..., 1], 1)
+
+
+def f1(counts: np.ndarray) -> np.ndarray:
+    """The harmonic mean of event precision and recall, from `F1_COLUMNS` on the last axis."""
+    precision, recall = share(counts[..., :2]), share(counts[..., 2:])
+    return 2 * precision * recall / np.maximum(precision + recall, 1e-12)
+
+
+def run_folds(folds: Sequence[Fold], chain: Chain) -> Spotted:
+    """Apply `chain`, which gives candidates on the fold's test timeline by stage, and pool them."""
+    results = parallel_map(chain, folds, threads=True)
+    shifts = np.cumsum([0, *(len(fold.test) for fold in folds)])
+
+    def pooled(tables: Iterable[pd.DataFrame]) -> pd.DataFrame:
+        placed = [
+            table[EVENT_COLUMNS].assign(
+                start=table["start"] + shift,
+                end=table["end"] + shift,
+                recording=np.array(fold.groups)[fold.test.owner(table["start"])],
+            )
+            for table, fold, shift in zip(tables, folds, shifts, strict=False)
+        ]
+        return pd.concat(placed, ignore_index=True)
+
+    stages = {name: pooled(result[name] for result in results) for name in results[0]}
+    groups = sorted({group for fold in folds for group in fold.groups})
+    return Spotted(
+        pooled(fold.test.events for fold in folds), stages, groups, folds[0].test.rate_hz
+    )
+
+
+def on_timeline(timeline: Timeline, tables: Sequence[pd.DataFrame]) -> pd.DataFrame:
+    """Put an estimator's event tables, one per recording, on the timeline."""
+    recordings = zip(timeline.recordings, tables, strict=True)
+    return Timeline(replace(recording, events=table) for recording, table in recordings).events
