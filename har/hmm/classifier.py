@@ -24,9 +24,8 @@ from har.hmm.sequences import (
     frame_bounds,
     stretched,
 )
-from har.hmm.training import Batch, ChainModel, train
+from har.hmm.training import BLOCK_FRAMES, Batch, ChainModel, train
 
-_BLOCK_FRAMES = 1024
 _BLOCK_DENSITIES = 2**17
 _CHOICES = {
     "training": ("viterbi", "baum-welch"),
@@ -140,10 +139,10 @@ class HmmClassifier(ClassifierMixin, BaseEstimator):
             for each in checked_sequences(X, self.n_features_in_)
         ]
         coefficients = self.mixtures_.coefficients()
-        step = max(1, _BLOCK_DENSITIES // (_BLOCK_FRAMES * coefficients.shape[1]))
+        step = max(1, _BLOCK_DENSITIES // (BLOCK_FRAMES * coefficients.shape[1]))
         groups = np.split(coefficients, range(step, len(coefficients), step))
         scores = np.empty((len(sequences), len(self.chains_)))
-        for block in blocks(sequences, _BLOCK_FRAMES):
+        for block in blocks(sequences, BLOCK_FRAMES):
             packed, bounds = self._packed(sequences[block])
             log_densities = np.concatenate([densities(group, packed)[0] for group in groups])
             for column, chain in enumerate(self.chains_):
@@ -185,7 +184,7 @@ class HmmClassifier(ClassifierMixin, BaseEstimator):
             states, state_rows = np.unique(chain.states, return_inverse=True)
             members = np.flatnonzero(labels == label)
             own = [stretched(sequences[index], chain.min_frames) for index in members]
-            for block in blocks(own, _BLOCK_FRAMES):
+            for block in blocks(own, BLOCK_FRAMES):
                 packed, bounds = self._packed(own[block])
                 log_densities = densities(coefficients[states], packed)[0]
                 *_, path = trellis.posteriors(
@@ -220,7 +219,7 @@ class HmmClassifier(ClassifierMixin, BaseEstimator):
                 paths = [np.arange(len(each)) * length // len(each) for each in own]
             else:
                 paths = [stretched(alignment[index], model.min_frames) for index in members]
-            for block in blocks(own, _BLOCK_FRAMES):
+            for block in blocks(own, BLOCK_FRAMES):
                 positions = np.concatenate(paths[block])
                 if positions.min() < 0 or positions.max() >= length:
                     raise HarError(f"Align class {label!r} to the positions 0 to {length - 1}.")

@@ -15,8 +15,10 @@ from har.hmm.emissions import densities, moments_along, moments_under
 from har.hmm.mixtures import Mixtures
 from har.hmm.trellis import BACK, END, N_ARCS, NEXT, START, STAY, posteriors
 
+# The frames of a batch, whose powers and densities then stay in the processor's cache.
+BLOCK_FRAMES = 1024
 # Added to the use of every allowed arc, so that none that the topology has is ever closed.
-ARC_PSEUDOCOUNT = 1e-3
+_ARC_PSEUDOCOUNT = 1e-3
 _ROUNDS_PER_SIZE = 2
 
 
@@ -62,7 +64,7 @@ class ChainModel:
     def reestimated(self, uses: np.ndarray) -> "ChainModel":
         """The M-step of the transitions. Starts are not learned, and absent arcs stay absent."""
         learned = slice(STAY, END if self.free_end else None)
-        counts = (uses + ARC_PSEUDOCOUNT)[:, learned] * np.isfinite(self.log_arcs[:, learned])
+        counts = (uses + _ARC_PSEUDOCOUNT)[:, learned] * np.isfinite(self.log_arcs[:, learned])
         log_arcs = self.log_arcs.copy()
         with np.errstate(divide="ignore"):
             log_arcs[:, learned] = np.log(counts / counts.sum(axis=1, keepdims=True))
