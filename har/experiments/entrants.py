@@ -19,6 +19,8 @@ from sklearn.svm import SVC
 
 from har.discovery.clusters import ClusterClassifier, cluster_counts
 from har.discovery.documents import sliding_spans, span_counts
+from har.discovery.eigenspaces import MultipleEigenspaces
+from har.discovery.few_labels import EigenspaceSVM, HistogramNaiveBayes, LabelledEigenspaces
 from har.discovery.hmm_bank import HmmBank
 from har.discovery.words import ActivityWords, ClusterWords, MomentScaler
 from har.features.banks import axis_correlations, columns_of
@@ -33,7 +35,7 @@ from har.recognition.discriminant import GaussianClassifier
 from har.recognition.majority import majority_vote
 from har.recognition.quick_test import PeriodicQuickTest
 from har.recognition.voting import WindowVoteClassifier
-from har.recording import sensors
+from har.recording import axes, sensors
 from har.windows import Windows
 
 N_PARTS = 16
@@ -117,9 +119,15 @@ def thesis_entrants(seed: int) -> list[Entrant]:
     similarity = make_pipeline(
         SaxSimilarity(word_length=N_PARTS, random_state=seed), GaussianClassifier("lda")
     )
+    histograms = make_pipeline(MomentScaler(), HistogramNaiveBayes(20))
+    spaces = MultipleEigenspaces(n_seeds=30, random_state=seed)
+    machines = EigenspaceSVM(spaces, costs=[16], gammas=[1], random_state=seed)
     return [
         Entrant("clusters", "Huynh", _moments, _plain(clusters)),
         Entrant("naive-bayes", "Huynh", _moments, _plain(ActivityWords())),
+        Entrant("histogram-bayes", "Huynh", _moments, _plain(histograms)),
+        Entrant("eigenspaces", "Huynh", _vectors, _plain(LabelledEigenspaces(spaces), 3)),
+        Entrant("eigenspace-svm", "Huynh", _vectors, _plain(machines, 3)),
         Entrant("symbol-histograms", "Huynh", _part_moments, partial(_symbol_histograms, seed)),
         Entrant("hmm-bank", "Huynh", _part_moments, _hmm_bank),
         Entrant("classifier-tree", "Siirtola", _phone_features, _classifier_tree),
@@ -131,9 +139,9 @@ def thesis_entrants(seed: int) -> list[Entrant]:
     ]
 
 
-def _plain(estimator: Any) -> Callable[[Training], Labeller]:
+def _plain(estimator: Any, step: int = 1) -> Callable[[Training], Labeller]:
     def fit(training: Training) -> Labeller:
-        model = clone(estimator).fit(training.X, training.y)
+        model = clone(estimator).fit(training.X[::step], training.y[::step])
         return lambda X, streams: model.predict(X)
 
     return fit
@@ -178,6 +186,13 @@ def _part_moments(inputs: Inputs) -> np.ndarray:
 
 def _part_means(inputs: Inputs) -> np.ndarray:
     return np.split(_part_moments(inputs), 2, axis=2)[0]
+
+
+def _vectors(inputs: Inputs) -> np.ndarray:
+    """The course of the acceleration through the window's parts, as one row."""
+    channels = inputs.windows.channels
+    columns = [channels.index(name) for each in sensors(channels, "acc") for name in axes(each)]
+    return _part_means(inputs)[:, :, columns].reshape(len(inputs.windows), -1)
 
 
 def _frames(inputs: Inputs) -> np.ndarray:

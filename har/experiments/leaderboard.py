@@ -52,25 +52,29 @@ class Result(NamedTuple):
 
 def set_up(data: Dataset, window_s: float, hop_s: float, n_folds: int | None = None) -> Contest:
     """Score the centres of labelled windows or, if the data comes as cut segments, each once."""
-    recordings = [each.select(data.channels) for each in labelled_recordings(data)]
+    channels, rate_hz = data.channels, data.rate_hz
+    recordings = [
+        each if each.channels == channels else each.select(channels)
+        for each in labelled_recordings(data)
+    ]
     is_cut = np.median([each.duration_s for each in recordings]) < _CUT_WINDOWS * window_s and all(
         len(each.events) == 1 and each.events.iat[0, 1] - each.events.iat[0, 0] == len(each)
         for each in recordings
     )
     if is_cut:
-        length_s = _STRETCHED_SAMPLES / data.rate_hz
+        length_s = _STRETCHED_SAMPLES / rate_hz
         windows = make_windows(map(_stretched, recordings), length_s, length_s)
         inputs = Inputs(windows, [each.signals for each in recordings])
         time_s = np.array([each.duration_s / 2 for each in recordings])
     else:
-        if as_samples(window_s, data.rate_hz) < N_PARTS:
+        if as_samples(window_s, rate_hz) < N_PARTS:
             raise HarError(
-                f"A window needs {N_PARTS} samples. At {data.rate_hz:g} Hz, set window_s to "
-                f"{N_PARTS / data.rate_hz:.3g} or more."
+                f"A window needs {N_PARTS} samples. At {rate_hz:g} Hz, set window_s to "
+                f"{N_PARTS / rate_hz:.3g} or more."
             )
         windows = make_windows(recordings, window_s, hop_s)
         inputs = Inputs(windows)
-        time_s = (windows.table["start"].to_numpy() + windows.length // 2 + 0.5) / data.rate_hz
+        time_s = (windows.table["start"].to_numpy() + windows.length // 2 + 0.5) / rate_hz
     points = windows.table[["recording", "subject", "label"]].assign(time_s=time_s)
     return Contest(recordings, inputs, points, subject_folds(points["subject"], n_folds), hop_s)
 

@@ -171,10 +171,10 @@ class Recogniser(BaseEstimator):
         if not shared:
             raise HarError("The recordings have no channel in common. Name their columns alike.")
         if self.channels is not None:
-            for name in self.channels or [""]:
+            for name in list(self.channels) or [""]:
                 if name not in shared:
                     raise unknown_name("channel", name, shared)
-            return tuple(dict.fromkeys(self.channels))
+            return tuple(dict.fromkeys(map(str, self.channels)))
         dropped = sorted({name for each in recordings for name in each.channels} - set(shared))
         if dropped:
             message = f"Not every recording has {', '.join(dropped)}, so none is trained on."

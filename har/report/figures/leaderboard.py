@@ -41,7 +41,7 @@ def accuracy_against_time(standings: pd.DataFrame) -> Figure:
             arrowprops={"arrowstyle": "-", "color": colour, "lw": 0.6, "relpos": (0, 0.5)},
         )
     handles = [Line2D([], [], ls="", marker="o", color=colours[source]) for source in _SOURCES]
-    figure.legend(handles, _SOURCES, loc="outside lower center", ncols=len(_SOURCES))
+    ax.legend(handles, _SOURCES, loc="lower left", bbox_to_anchor=(0, 1), ncols=len(_SOURCES))
     return figure
 
 
