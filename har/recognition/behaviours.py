@@ -16,7 +16,7 @@ from sklearn.base import BaseEstimator
 from sklearn.utils.validation import check_is_fitted
 
 from har.errors import HarError, unknown_name
-from har.events import UNLABELLED, event_table, events_from_labels, labels_from_events
+from har.events import UNLABELLED, event_table, labels_from_events
 from har.recognition.majority import stream_slices
 
 
@@ -132,12 +132,13 @@ class BehaviourDetector(BaseEstimator):
         predicted, true = np.asarray(X, dtype=str), np.asarray(y, dtype=str)
         if true.ndim != 1 or predicted.shape != true.shape or (true == UNLABELLED).all():
             raise HarError("Give a predicted and a true label per window, and not only null ones.")
-        tables = [events_from_labels(true[rows]) for rows in stream_slices(len(true), streams)]
+        parts = stream_slices(len(true), streams)
         self.rules_ = {}
         for label in sorted({*true.tolist()} - {UNLABELLED}):
-            own = [each.loc[each["label"] == label, ["start", "end"]].to_numpy() for each in tables]
-            lengths = np.concatenate([bounds[:, 1] - bounds[:, 0] for bounds in own])
-            pauses = np.concatenate([bounds[1:, 0] - bounds[:-1, 1] for bounds in own])
+            # Each stream's bounds alternate: start, end, start, ...
+            bounds = [np.flatnonzero(np.diff(np.r_[0, true[rows] == label, 0])) for rows in parts]
+            lengths = np.concatenate([np.diff(each)[::2] for each in bounds])
+            pauses = np.concatenate([np.diff(each)[1::2] for each in bounds])
             pause = np.quantile(pauses, 0.1) if pauses.size else self.max_gap
             self.rules_[label] = Rule(
                 share=float(
@@ -146,6 +147,8 @@ class BehaviourDetector(BaseEstimator):
                 count=int(np.clip(np.quantile(lengths, 0.1) / 2, 2, self.max_count)),
                 gap=int(np.clip(pause, 2, self.max_gap)),
             )
+        for label in sorted({*predicted.tolist()} - {UNLABELLED, *self.rules_}):
+            self.rules_[label] = Rule(count=self.max_count, gap=self.max_gap)
         return self
 
     def predict(self, X: ArrayLike, streams: ArrayLike | None = None) -> np.ndarray:

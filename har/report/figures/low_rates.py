@@ -1,0 +1,49 @@
+"""Figures of the study of light recognition."""
+
+from collections.abc import Mapping
+
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+
+from har.events import events_from_labels
+from har.report.plots import plot_timeline
+from har.report.style import GREY, WIDTH_IN
+
+
+def recall_by_rate(recalls: Mapping[str, pd.DataFrame]) -> Figure:
+    """A panel per site, whose table has a row per class and a column per rate."""
+    height_in = 1.2 + 0.2 * max(map(len, recalls.values()))
+    figure, axes = plt.subplots(
+        1, len(recalls), figsize=(WIDTH_IN, height_in), sharey=True, squeeze=False
+    )
+    for ax, (site, table) in zip(axes[0], recalls.items(), strict=True):
+        for index, (rate_hz, values) in enumerate(table.items()):
+            marker = "os^vD"[index % 5]
+            ax.plot(values, range(len(table)), marker, ms=6, mfc="none", label=f"{rate_hz:g} Hz")
+        ax.set_yticks(range(len(table)), table.index)
+        ax.set(title=site, xlabel="recall", xlim=(0, 1.02), ylim=(len(table) - 0.5, -0.5))
+        ax.grid(axis="y")
+    figure.legend(*axes[0, 0].get_legend_handles_labels(), loc="outside right upper")
+    return figure
+
+
+def accuracy_by_skip(sweep: pd.DataFrame, baseline: float) -> Figure:
+    figure, ax = plt.subplots(figsize=(WIDTH_IN, 3))
+    for name, values in sweep.items():
+        ax.plot(values, "o-", label=name)
+    ax.axhline(baseline, color=GREY, linestyle=":", label="n-class model on every window")
+    ax.set_xticks(sweep.index, [f"{skip}\n{skip / (skip + 1):.0%}" for skip in sweep.index])
+    ax.set(xlabel="windows skipped between turns, and the share saved", ylabel="accuracy")
+    ax.legend(loc="center left", bbox_to_anchor=(1, 0.5))
+    return figure
+
+
+def session(tracks: Mapping[str, np.ndarray], hop_s: float) -> Figure:
+    """A band per named sequence of window labels."""
+    figure, ax = plt.subplots(figsize=(WIDTH_IN, 2.8))
+    plot_timeline(ax, {name: events_from_labels(x) for name, x in tracks.items()}, scale=hop_s / 60)
+    ax.set(xlabel="labelled time (min)")
+    ax.margins(x=0)
+    return figure
