@@ -10,8 +10,8 @@ from har.tracking.inertial import checked_vectors, integrate
 from har.tracking.model import Settings, Track
 from har.tracking.ranges import (
     MIN_RANGES,
-    checked_point,
     checked_ranges,
+    checked_start,
     fix_samples,
     trilaterate,
 )
@@ -122,7 +122,7 @@ def _start(
     """The fixes to use, and the position at the first of them."""
     fixes = fix_samples(ranges)
     if start_m is not None and fixes.size:
-        return fixes, checked_point(start_m)
+        return fixes, checked_start(start_m, anchors)
     full = fixes[(~np.isnan(ranges[fixes])).sum(axis=1) >= MIN_RANGES]
     if full.size == 0:
         remedy = "Give `start_m`, roughly the first position." if fixes.size else "Check the input."

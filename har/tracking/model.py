@@ -46,6 +46,8 @@ class Settings:
             value = getattr(self, name)
             if not value > 0 or (value == math.inf and name != "gate"):
                 raise HarError(f"The tracking setting {name} is {value}. Give a number above 0.")
+        if self.iterations % 1:
+            raise HarError(f"iterations is {self.iterations}. Give a whole number.")
 
 
 @dataclass(frozen=True, eq=False)

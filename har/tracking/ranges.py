@@ -107,15 +107,19 @@ def trilaterate(
     positions = np.full((len(ranges), 3), np.nan)
     rows = np.flatnonzero((~np.isnan(ranges)).sum(axis=1) >= MIN_RANGES)
     if rows.size:
-        start = _linear_start(ranges, anchors) if start_m is None else checked_point(start_m)
+        start = (
+            _linear_start(ranges, anchors) if start_m is None else checked_start(start_m, anchors)
+        )
         positions[rows] = _solve_in_turn(ranges[rows], anchors, start)
     return positions
 
 
-def checked_point(start_m: ArrayLike) -> np.ndarray:
+def checked_start(start_m: ArrayLike, anchors: np.ndarray) -> np.ndarray:
     point = np.array(start_m, dtype=float)
     if point.shape != (3,) or not np.isfinite(point).all():
         raise HarError(f"start_m is {start_m!r}. Give one finite x, y, z.")
+    if len(anchors) > 2 and np.linalg.matrix_rank(anchors - point, tol=1e-6) < 3:
+        raise HarError("start_m and the anchors lie in one plane. Move it to one side of that.")
     return point
 
 

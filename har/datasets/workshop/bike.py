@@ -16,6 +16,7 @@ _PLACES = {
     "screw-c": (0.42, -0.14, 1.18),
     "pedal": (0.08, -0.26, 0.85),
     "pedal-centre": (0.08, -0.22, 0.74),
+    "pedal-crank": (0.08, -0.26, 0.85),
     "chain": (-0.02, -0.12, 0.98),
     "gear-switch": (-0.42, -0.26, 1.48),
     "back-wheel-top": (0.52, -0.10, 1.26),
@@ -83,7 +84,7 @@ GESTURES = (
         "remove-pedal",
         5.0,
         _at("pedal-centre")(swing=(0, 0.06, 0), sweep=(0, 0, 0.06), twist=0.2, grip=0.8),
-        _at("pedal")(grip=0.6),
+        _at("pedal-crank")(grip=0.6),
     ).with_undo("fit-pedal", "pedal"),
     *Act(
         "remove-bulb",
