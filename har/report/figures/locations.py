@@ -1,0 +1,91 @@
+"""Figures of the location-models study."""
+
+from collections.abc import Mapping, Sequence
+
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+
+from har.recording import Dataset, axes
+from har.report.style import GREY, PALETTE, WIDTH_IN
+from har.spotting.locations import LOCATION_MODELS, LocationModel
+
+
+def raw_signals(data: Dataset, gestures: Sequence[str], subjects: Sequence[str]) -> Figure:
+    """The right wrist's acceleration, rate of turn and ranges during one instance of each."""
+    shown = [
+        next(
+            segment
+            for recording in data.subset(subjects=[subject], classes=[gesture])
+            for segment in recording.segments()
+        )
+        for gesture in gestures
+        for subject in subjects
+    ]
+    rows = {
+        "acceleration\n(m/s²)": axes("acc", "right_wrist"),
+        "rate of turn\n(rad/s)": axes("gyr", "right_wrist"),
+        "ranges (m)": tuple(name for name in data.channels if name.startswith("right_wrist_range")),
+    }
+    figure, grid = plt.subplots(3, len(shown), figsize=(WIDTH_IN, 4.4), sharex="col", sharey="row")
+    for column, segment in zip(grid.T, shown, strict=True):
+        for ax, (unit, channels) in zip(column, rows.items(), strict=True):
+            style = "." if unit.startswith("ranges") else "-"
+            ax.plot(segment.time_s - segment.start_s, segment.get(channels), style, linewidth=0.7)
+        column[0].set_title(f"{segment.events['label'][0]}\n{segment.subject}", size=8)
+    for row, (unit, channels) in zip(grid, rows.items(), strict=True):
+        row[0].set_ylabel(unit)
+        names = [name.rpartition("_")[2] for name in channels]
+        row[-1].legend(names, loc="center left", bbox_to_anchor=(1, 0.5), handlelength=1)
+    figure.supxlabel("time (s)")
+    return figure
+
+
+def boundaries(
+    models: Mapping[str, LocationModel],
+    tracks: Sequence[np.ndarray],
+    labels: np.ndarray,
+    gestures: Sequence[str],
+) -> Figure:
+    """Where each model accepts the right hand for some gestures, seen from the side."""
+    own = {
+        name: np.concatenate([tracks[row][:, 0] for row in np.flatnonzero(labels == name)])
+        for name in gestures
+    }
+    x, z = np.meshgrid(np.linspace(-1.2, 1.3, 90), np.linspace(0, 2.1, 75))
+    figure, panels = plt.subplots(
+        1, len(models), figsize=(WIDTH_IN, 2.25), sharex=True, sharey=True
+    )
+    for ax, (title, model) in zip(panels, models.items(), strict=True):
+        for colour, (name, points) in zip(PALETTE, own.items(), strict=False):
+            plane = np.c_[x.ravel(), np.full(x.size, np.median(points[:, 1])), z.ravel()]
+            column = list(model.classes_).index(name)
+            scores = model.standardize(model.distances(np.stack([plane, plane], axis=1)))
+            margin = (scores - model.factors_)[:, column, 0].reshape(x.shape)
+            ax.plot(*points[::25, ::2].T, ".", color=colour, ms=1.5, label=name)
+            if margin.min() < 0 < margin.max():
+                ax.contour(x, z, margin, [0], colors=colour, linewidths=1)
+        ax.set(title=title, xlabel="x (m)", aspect=1, xlim=(-1.2, 1.3), ylim=(0, 2.1))
+    panels[0].set_ylabel("height (m)")
+    handles = panels[0].get_legend_handles_labels()
+    figure.legend(*handles, loc="outside upper center", ncols=len(own), markerscale=5)
+    return figure
+
+
+def fusion_gains(accuracy: pd.DataFrame, methods: Sequence[str]) -> Figure:
+    """Top-1 accuracy of each fusion rule by location model, a panel per protocol."""
+    means = accuracy["top-1"].groupby(["protocol", "method", "model"]).mean()
+    protocols = ("intra", "inter", "external")
+    figure, panels = plt.subplots(1, 3, figsize=(WIDTH_IN, 2.9), sharex=True, sharey=True)
+    for ax, protocol in zip(panels, protocols, strict=True):
+        ax.axvline(means[protocol, "motion", "none"], color=GREY, label="motion alone")
+        for index, method in enumerate(methods):
+            values = [means[protocol, method, model] for model in LOCATION_MODELS]
+            ax.plot(values, np.arange(len(values)) + 0.14 * (index - 1.5), "o", label=method)
+        ax.set(title=protocol, xlabel="accuracy")
+        ax.grid(axis="y")
+    panels[0].set_yticks(range(len(LOCATION_MODELS)), LOCATION_MODELS)
+    panels[0].invert_yaxis()
+    figure.legend(*panels[0].get_legend_handles_labels(), loc="outside upper center", ncols=5)
+    return figure
