@@ -101,7 +101,7 @@ def cross_validate(
 def run_topology(
     model: HmmClassifier, segments: FramedSegments, folds: Sequence[Fold]
 ) -> TopologyRun:
-    """`cross_validate`, with the model's size, its alignments and the separability of its states."""
+    """`cross_validate`, with the model's size, alignments and the separability of its states."""
     states = [np.full(len(frames), "") for frames in segments.frames]
     hits = np.zeros(len(segments))
 
@@ -184,6 +184,26 @@ def swing_tied(partition: Mapping[str, Chain], groups: Iterable[Sequence[str]]) 
             names = {state: f"{group[0]}-{gait_phase(state)}" for state in swing}
             chains |= tied({label: partition[label]}, names)
     return chains
+
+
+def tying_loss_change(
+    untied_model: HmmClassifier,
+    tied_model: HmmClassifier,
+    n_gaussians: int,
+    segments: FramedSegments,
+    folds: Sequence[Fold],
+) -> Estimate:
+    """The accuracy that tying loses with `n_gaussians`, less what it loses as the models are."""
+
+    def loss(**settings: int) -> np.ndarray:
+        untied_hits, tied_hits = (
+            cross_validate(varied(model, **settings), segments, folds).predicted == segments.labels
+            for model in (untied_model, tied_model)
+        )
+        return untied_hits.astype(int) - tied_hits
+
+    by_subject = pd.Series(loss(n_gaussians=n_gaussians) - loss()).groupby(segments.subjects)
+    return bootstrap_ratio(by_subject.sum(), by_subject.size())
 
 
 def mean_f1(outcome: Outcome, classes: Sequence[str], baseline: Outcome | None = None) -> Estimate:

@@ -126,6 +126,8 @@ class HmmClassifier(ClassifierMixin, BaseEstimator):
         check_is_fitted(self)
         if label in self.dictionary_:
             raise HarError(f"The model already has a class {label!r}. Rename it, or fit anew.")
+        if isinstance(label, str) != isinstance(self.classes_[0], str):
+            raise HarError(f"Give {label!r} the type of the other labels, text or number.")
         sequences = checked_sequences(X, self.n_features_in_)
         chains = {label: self._chain(label) if chain is None else as_chain(chain)}
         return self._learn(chains, sequences, np.full(len(sequences), label), None)

@@ -214,7 +214,7 @@ def of_kind(channels: Sequence[str], kinds: Sequence[str]) -> np.ndarray:
     >>> of_kind(["thigh_acc_x", "emg_1"], ["emg"]).tolist()
     [False, True]
     """
-    wanted = set(kinds)
+    wanted = {kinds} if isinstance(kinds, str) else set(kinds)
     return np.array([not wanted.isdisjoint(name.split("_")) for name in channels], dtype=bool)
 
 

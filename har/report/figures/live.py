@@ -6,13 +6,14 @@ import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
+from matplotlib.patches import Patch
 
 from har.evaluation.intervals import Estimate
 from har.events import events_from_labels
 from har.hmm.live import Ranking
-from har.recording import Recording
+from har.recording import Recording, sensors
 from har.report.plots import plot_timeline
-from har.report.style import PALETTE, WIDTH_IN
+from har.report.style import PALETTE, WIDTH_IN, class_colours
 
 
 def replayed(
@@ -20,11 +21,12 @@ def replayed(
 ) -> Figure:
     """The start of a recording: a signal, the truth, the display and the decoder's events."""
     figure, (top, middle, bottom) = plt.subplots(
-        3, sharex=True, figsize=(WIDTH_IN, 4.6), height_ratios=[1, 1.6, 1]
+        3, sharex=True, figsize=(WIDTH_IN, 4.0), height_ratios=[1, 1.6, 1]
     )
     shown = recording.crop(0, round(span_s * recording.rate_hz))
-    top.plot(shown.time_s - shown.start_s, shown.signals[:, 0], linewidth=0.5)
-    top.set_ylabel(f"{shown.channels[0]}\n(m/s²)")
+    channel = f"{sensors(shown.channels, 'acc')[0]}_x"
+    top.plot(shown.time_s - shown.start_s, shown.get([channel]), linewidth=0.5)
+    top.set_ylabel(f"{channel}\n(m/s²)")
 
     edges_s = np.r_[ranking.time_s, recording.duration_s]
     truth = recording.events.astype({"start": float, "end": float})
@@ -34,7 +36,11 @@ def replayed(
         runs = events_from_labels(labels)
         tracks[f"live, rank {rank}"] = runs.assign(start=edges_s[runs.start], end=edges_s[runs.end])
     tracks["decoded"] = decoded_s
-    plot_timeline(middle, {name: x[x["start"] < span_s] for name, x in tracks.items()})
+    tracks = {name: events[events["start"] < span_s] for name, events in tracks.items()}
+    colours = class_colours(sorted({x for events in tracks.values() for x in events["label"]}))
+    plot_timeline(middle, tracks, colours=colours, legend=False)
+    handles = [Patch(color=colour) for colour in colours.values()]
+    figure.legend(handles, list(colours), loc="outside right center")
 
     bottom.step(ranking.time_s, ranking.probabilities[:, 0], where="post", linewidth=0.7)
     bottom.set(xlabel="time (s)", ylabel="probability\nof rank 1", ylim=(0, 1.05))

@@ -1,0 +1,120 @@
+"""Choosing frame features and sensors for an HMM recogniser (Liu 2021, sections 4.1.3 and 5.4)."""
+
+from collections.abc import Callable, Sequence
+from typing import Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+from sklearn.base import BaseEstimator, TransformerMixin
+from sklearn.utils.validation import check_is_fitted
+
+from har.errors import HarError
+from har.features.selection import forward_search
+from har.hmm.sequences import Sequences, checked_sequences, feature_scales, stretched
+
+_VARIANCE_FLOOR = 0.01
+
+
+def backward_elimination(
+    sensors: Sequence[str], score: Callable[[tuple[str, ...]], float]
+) -> list[tuple[str, ...]]:
+    """Keep dropping the sensor whose loss scores best; return the sets, from all down to one.
+
+    >>> worth = {"acc": 3, "noise": -1, "emg": 1}
+    >>> backward_elimination(list(worth), lambda kept: sum(map(worth.get, kept)))
+    [('acc', 'noise', 'emg'), ('acc', 'emg'), ('acc',)]
+    """
+    path = [tuple(sensors)]
+    while len(path[-1]) > 1:
+        smaller = [path[-1][:index] + path[-1][index + 1 :] for index in range(len(path[-1]))]
+        path.append(max(smaller, key=score))
+    return path
+
+
+class GreedyFrameSelector(TransformerMixin, BaseEstimator):
+    """Keep the frame features that greedy forward selection finds, going on past any drop.
+
+    `X` is a list of (n_frames, n_features) arrays. The thesis trains and decodes a whole
+    recogniser for each candidate of each step. We fix the alignment instead, by cutting each
+    sequence into `n_states` equal parts, and give each state one diagonal Gaussian. A sequence's
+    log-likelihood under a class is then a sum over features, so one table of those terms scores
+    every subset. The table takes 4 bytes per feature, sequence and class.
+
+    Subsets are scored by accuracy under cross-validation inside `fit`.
+
+    Parameters
+    ----------
+    n_features : how many to keep, or all if there are fewer.
+    n_folds : whole `groups` are dealt to the folds, or single sequences if there are under two.
+
+    Attributes
+    ----------
+    selected_ : the columns in the order of their choice, which is also that of `transform`.
+    scores_ : the accuracy of the simplified recogniser after each.
+    """
+
+    def __init__(self, n_features: int = 25, n_states: int = 6, n_folds: int = 4) -> None:
+        self.n_features = n_features
+        self.n_states = n_states
+        self.n_folds = n_folds
+
+    def fit(self, X: Sequences, y: ArrayLike, groups: ArrayLike | None = None) -> Self:
+        sequences = checked_sequences(X)
+        if self.n_states < 1 or self.n_folds < 2:
+            raise HarError("Selection needs 1 state or more, and 2 folds or more.")
+        labels = np.unique(np.asarray(y), return_inverse=True)[1]
+        owners = np.unique(np.asarray(y if groups is None else groups), return_inverse=True)[1]
+        if not labels.shape == owners.shape == (len(sequences),) or not labels.any():
+            raise HarError("Give a label and a group per sequence, and at least 2 classes.")
+        if groups is None or not owners.any():
+            owners = labels.argsort(kind="stable").argsort()
+        self.n_features_in_ = sequences[0].shape[1]
+        terms = _held_out_terms(sequences, labels, owners % self.n_folds, self.n_states)
+        columns = np.arange(len(labels))
+        own = terms[:, labels, columns]
+        # Each term becomes a rival's lead over the true class, which itself is out of the race.
+        terms -= own[:, None]
+        leads = np.zeros(terms.shape[1:], dtype=np.float32)
+        leads[labels, columns] = -np.inf
+
+        def score_step(chosen: list[int], remaining: list[int]) -> list[float]:
+            base = leads + terms[chosen].sum(axis=0)
+            return [np.mean((base + terms[each]).max(axis=0) < 0) for each in remaining]
+
+        path = forward_search(
+            range(len(terms)), score_step=score_step, max_size=self.n_features, patience=None
+        )
+        self.selected_, self.scores_ = np.array(path.added), np.array(path.scores)
+        return self
+
+    def transform(self, X: Sequences) -> list[np.ndarray]:
+        check_is_fitted(self)
+        return [each[:, self.selected_] for each in checked_sequences(X, self.n_features_in_)]
+
+
+def _held_out_terms(
+    sequences: list[np.ndarray], labels: np.ndarray, folds: np.ndarray, n_states: int
+) -> np.ndarray:
+    """Log-likelihoods from the other folds' models, shape (n_features, n_classes, n_sequences)."""
+    centre, scale = feature_scales(sequences)
+    # Per feature, sequence and state: the frames' count, sum and sum of squares.
+    moments = np.empty((len(centre), len(sequences), 3, n_states), dtype=np.float32)
+    for row, sequence in enumerate(sequences):
+        frames = (stretched(sequence, n_states) - centre) / scale
+        member = np.arange(len(frames))[:, None] * n_states // len(frames) == np.arange(n_states)
+        moments[:, row, 0] = member.sum(axis=0)
+        moments[:, row, 1], moments[:, row, 2] = frames.T @ member, (frames**2).T @ member
+    moments = moments.reshape(len(centre), len(sequences), -1)
+
+    classes = np.arange(labels.max() + 1)
+    terms = np.empty((len(centre), len(classes), len(sequences)), dtype=np.float32)
+    for fold in np.unique(folds):
+        training = ((labels == classes[:, None]) & (folds != fold)).astype(np.float32)
+        count, total, squares = np.split(training @ moments, 3, axis=2)
+        # A class that the other folds lack gets the distribution of all frames.
+        mean = total / count.clip(1)
+        variance = np.where(count, squares / count.clip(1) - mean**2, 1).clip(_VARIANCE_FLOOR)
+        weights = [-(np.log(variance) + mean**2 / variance) / 2, mean / variance, -0.5 / variance]
+        tested = moments[:, folds == fold].transpose(0, 2, 1)
+        terms[:, :, folds == fold] = np.concatenate(weights, axis=2) @ tested
+    return terms
