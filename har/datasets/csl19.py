@@ -9,8 +9,9 @@ other channels repeat each value ten times. Recordings are at 100 Hz:
 
 - `{thigh,shank}_{acc,gyr}_{x,y,z}`: every value. The release has no calibration, so the SI units
   are nominal, with one scale and zero for all subjects. Gravity at rest gives the acceleration's
-  scale to about 5%. The thigh's turn in rising from a chair gives the gyroscope's only to about a
-  factor of two, and up to 0.6 rad/s of bias remains.
+  scale to about 5%. The thigh's turn in rising from a chair gives the gyroscope's, only roughly.
+  The gyroscopes clip near 3.6 rad/s and act as high-pass filters (time constant about 0.3 s), so
+  their integral is no angle.
 - `gonio_x`, `gonio_y` (knee flexion, negative when bent): every value, in counts from mid-range.
 - `emg_1` to `emg_4` (vastus medialis, tibialis anterior, biceps femoris, gastrocnemius) and `mic`:
   the RMS of each 10 ms about the segment's mean, in counts. This envelope is already centred and
@@ -37,7 +38,7 @@ POSITIONS = ("thigh", "shank")
 _BLOCK = 10  # rows of a file per sample
 _MID_RANGE = 32768
 _COUNTS_PER_G = 4800.0
-_COUNTS_PER_RAD_S = 1000.0
+_COUNTS_PER_RAD_S = 8000.0
 _GYR_ZERO = 29100
 
 _ACC = (_MID_RANGE, STANDARD_GRAVITY_M_S2 / _COUNTS_PER_G)
