@@ -32,7 +32,9 @@ def load(folder: Path) -> Dataset:
         names = names[1:]
     activities = np.array([OTHER, *names])
     days = (_read_day(folder, day, activities) for day in range(1, 8))
-    return Dataset("huynh-routines", tuple(each for day in days for each in day))
+    return Dataset(
+        "huynh-routines", tuple(each for day in days for each in day), {"unit": "as stored"}
+    )
 
 
 def _read_day(folder: Path, day: int, activity_names: np.ndarray) -> Iterator[Recording]:

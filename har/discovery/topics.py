@@ -8,14 +8,14 @@ from numpy.typing import ArrayLike
 from scipy.special import digamma, gammaln, logsumexp
 from sklearn.base import BaseEstimator, TransformerMixin
 from sklearn.cluster import kmeans_plusplus
-from sklearn.utils import Tags
+from sklearn.utils import Tags, TransformerTags
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from har.errors import HarError
 
 # Floors that keep every word possible and every product clear of slow subnormal numbers.
 _LEAST_WORD_SHARE = 1e-12
-_LEAST_EXPONENT = -100.0
+_LEAST_EXPONENT = -40.0
 
 
 class TopicModel(TransformerMixin, BaseEstimator):
@@ -24,6 +24,7 @@ class TopicModel(TransformerMixin, BaseEstimator):
     Documents are rows of word counts (n_documents, n_words), which may be fractions. `transform`
     gives each document's activations, its normalised variational parameter gamma. They depend on
     that document alone and are the same on each call; an empty document gets equal ones.
+    Counts in float32 are worked in float32, which is faster.
 
     Departures from the thesis's lda-c: `alpha` stays fixed, and topics start from documents that
     k-means++ picks. Each round updates gamma and the topics once, from the same responsibilities,
@@ -69,7 +70,7 @@ class TopicModel(TransformerMixin, BaseEstimator):
             )
         if not counts.any():
             raise HarError("Every document is empty. Give word counts above 0.")
-        topics = self._first_topics(counts)
+        topics = self._first_topics(counts).astype(counts.dtype)
         gamma, ratios, total = self._first_gamma(counts), np.empty_like(counts), counts.sum()
         self.n_iter_, self.converged_ = 0, False
         while self.n_iter_ < self.max_iter and not self.converged_:
@@ -92,13 +93,14 @@ class TopicModel(TransformerMixin, BaseEstimator):
         check_is_fitted(self)
         counts = self._counts(X, reset=False)
         gamma, ratios = self._first_gamma(counts), np.empty_like(counts)
+        topics = self.components_.astype(counts.dtype)
         for _ in range(self.inference_iter):
-            gamma, _ = self._update_gamma(counts, self.components_, gamma, ratios)
+            gamma, _ = self._update_gamma(counts, topics, gamma, ratios)
         return gamma.T
 
     def score(self, X: ArrayLike, y: object = None) -> float:
         """The variational lower bound on the log-likelihood, per word."""
-        gamma, counts = self.posterior(X), self._counts(X, reset=False).T
+        gamma, counts = self.posterior(X).astype(np.float64), self._counts(X, reset=False).T
         log_theta = digamma(gamma) - digamma(gamma.sum(axis=1, keepdims=True))
         words = logsumexp(log_theta[:, :, None] + np.log(self.components_), axis=1)
         prior = gammaln(self.n_topics * self.alpha) - self.n_topics * gammaln(self.alpha)
@@ -112,11 +114,12 @@ class TopicModel(TransformerMixin, BaseEstimator):
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()
         tags.input_tags.positive_only = True
+        tags.transformer_tags = TransformerTags(preserves_dtype=["float64", "float32"])
         return tags
 
     def _counts(self, X: ArrayLike, *, reset: bool) -> np.ndarray:
         """As (n_words, n_documents), so that the long axis is the contiguous one."""
-        counts = validate_data(self, X, reset=reset, dtype=np.float64)
+        counts = validate_data(self, X, reset=reset, dtype=[np.float64, np.float32])
         if counts.min() < 0:
             raise HarError("Negative values in data: a document holds word counts of 0 or more.")
         return np.ascontiguousarray(counts.T)
@@ -129,7 +132,9 @@ class TopicModel(TransformerMixin, BaseEstimator):
         sizes = counts.sum(axis=0)
         shares = (counts[:, sizes > 0] / sizes[sizes > 0]).T
         _, seeds = kmeans_plusplus(
-            np.sqrt(shares), min(self.n_topics, len(shares)), random_state=self.random_state
+            np.sqrt(shares, dtype=np.float64),
+            min(self.n_topics, len(shares)),
+            random_state=self.random_state,
         )
         rng = np.random.default_rng(self.random_state)
         blur = shares.mean(axis=0) * rng.uniform(0.05, 0.15, (self.n_topics, len(counts)))
@@ -171,7 +176,7 @@ def match_topics(activations: np.ndarray, shares: np.ndarray) -> np.ndarray:
 
 
 def _exp_digamma(gamma: np.ndarray) -> np.ndarray:
-    """exp(digamma(x)) to a relative 1e-6, several times faster than by SciPy."""
+    """exp(digamma(x)) to a relative 1e-6 for x over 0.03, several times faster than by SciPy."""
     factors, exponents = _exp_digamma_parts(gamma.ravel())
     factors *= np.exp(exponents, out=exponents)
     return factors.reshape(gamma.shape)

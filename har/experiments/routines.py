@@ -274,7 +274,7 @@ class _Fold:
         else:
             weights = self._weights(setting)
             counts = span_counts(weights.argmax(axis=1), spans, weights.shape[1])
-        return counts * (frames.frame_s / _WORD_S)
+        return (counts * (frames.frame_s / _WORD_S)).astype(np.float32)
 
     def _weights(self, setting: Setting) -> np.ndarray:
         """A weight per frame and word. Only the latest of each kind is kept, to bound memory."""

@@ -268,7 +268,8 @@ class _Cohort:
             self._pooled[window_s] = pooled_moments(frames.moments, spans)
         pooled = self._pooled[window_s]
         scaler = MomentScaler().fit(pooled[self.points[train[self.points]]])
-        return np.nan_to_num(scaler.transform(pooled[rows]), copy=False)
+        # Windows over the same frames differ by rounding errors, which k-means cannot tell apart.
+        return np.nan_to_num(scaler.transform(pooled[rows]), copy=False).round(4)
 
 
 def _names(clusters: np.ndarray, codes: np.ndarray, n_clusters: int) -> np.ndarray:

@@ -24,18 +24,22 @@ _SHOWN_S = 4 * 3600
 
 
 def scene_timelines(own: Frames) -> Figure:
-    """The activities within the longest run of each of the first scenes."""
+    """The activities in and around the most varied run of each of the first scenes."""
     starts = np.r_[0, np.flatnonzero((np.diff(own.routine) != 0) | (np.diff(own.stretch) != 0)) + 1]
-    ends, codes = np.r_[starts[1:], len(own)], own.routine[starts]
+    runs, codes = np.c_[starts, np.r_[starts[1:], len(own)]], own.routine[starts]
+    order = np.lexsort((np.ptp(runs, axis=1), _variety(own, runs)))
     names = [x for x in own.named_routines if own.routines.index(x) in codes][:_MOST_SCENES]
-    n_rows = (len(names) + 1) // 2
+    n_rows = max(1, (len(names) + 1) // 2)
     figure = plt.figure(figsize=(WIDTH_IN, 1.8 * n_rows))
     for number, name in enumerate(names, start=1):
-        longest = np.argmax((ends - starts) * (codes == own.routines.index(name)))
-        scene = own[np.arange(starts[longest], ends[longest])]
+        start, end = runs[order[codes[order] == own.routines.index(name)][-1]]
+        near = np.abs(np.arange(len(own)) - (start + end) / 2) < end - start
+        context = own[near & (own.stretch == own.stretch[start])]
         ax = figure.add_subplot(n_rows, 2, number, title=name)
-        days.plot_activities(ax, scene)
-        days.clock_axis(ax, scene, n_ticks=5)
+        hours = own.hour[start] + np.array([0, end - start]) * own.frame_s / 3600
+        ax.axvspan(*hours, color=days.colours_of(own.routines)[name], alpha=0.25, linewidth=0)
+        days.plot_activities(ax, context)
+        days.clock_axis(ax, context, n_ticks=5)
     return figure
 
 
@@ -43,11 +47,10 @@ def busiest_stretch(own: Frames) -> Frames:
     """The few hours without a gap in which most activities occur."""
     length = min(own.n_frames(_SHOWN_S), own.lengths.max())
     spans = sliding_spans(own.lengths, length, max(1, length // 8))
-    variety = (span_counts(own.activity, spans, len(own.activities)) > 0).sum(axis=1)
-    return own[np.arange(*spans[variety.argmax()])]
+    return own[np.arange(*spans[_variety(own, spans).argmax()])]
 
 
-def representations(stretch: Frames, shown: Representations) -> Figure:
+def representations(stretch: Frames, shown: Representations, unit: str) -> Figure:
     """The labels of one stretch without a gap, and its features, symbols and histograms."""
     figure, (truth, features, symbols, histograms) = plt.subplots(
         4, figsize=(WIDTH_IN, 5.2), height_ratios=[1.5, 1, 1, 1], sharex=True
@@ -56,7 +59,7 @@ def representations(stretch: Frames, shown: Representations) -> Figure:
     hours, n_symbols = stretch.hour[::step], shown.histograms.shape[1]
     days.plot_activities(truth, stretch)
     features.plot(hours, stretch.moments[::step, :3], linewidth=0.7, label=list("xyz"))
-    features.set_ylabel(f"{stretch.positions[0]},\nmean (m/s²)")
+    features.set_ylabel(f"{stretch.positions[0]},\nmean ({unit})")
     features.legend(loc="center left", bbox_to_anchor=(1, 0.5))
     symbols.plot(hours, shown.symbols[::step], "s", color=PALETTE[0], markersize=1.4)
     symbols.set_ylabel("symbol")
@@ -109,3 +112,8 @@ def confusions(level: Level, methods: Sequence[str]) -> Figure:
         if len(methods) > 1:
             ax.set_xlabel("predicted (%)")
     return figure
+
+
+def _variety(frames: Frames, spans: np.ndarray) -> np.ndarray:
+    """The number of different activities in each span."""
+    return np.count_nonzero(span_counts(frames.activity, spans, len(frames.activities)), axis=1)
