@@ -129,11 +129,11 @@ class Clock:
         step = float(np.median(moved)) if len(moved) else 0.0
         name = f"{self._where}: the time column {self.column.header or self.column.index + 1!r}"
         if (stated := self.column.unit) and stated.quantity == "time":
-            if step * stated.size * len(moved) / max(len(steps), 1) < 2:
+            if not step or 1e-4 <= step * stated.size < 2 * len(steps) / len(moved):
                 return stated
             raise HarError(
-                f"{name} steps by {step:g} {stated.name}, too slow for motion. Give its true unit "
-                f"with --units (s, ms, us or ns); --units {stated.name} confirms this one."
+                f"{name} steps by {step:g} {stated.name}, unlike a motion sensor's. Give its true "
+                f"unit with --units (s, ms, us or ns); --units {stated.name} confirms this one."
             )
         unit = _by_date(float(ticks[0]), step) or _by_step(step, self._flag_rate_hz)
         if unit is None and len(moved) < len(steps) / 2:

@@ -10,13 +10,17 @@ from har.io.tables import Table
 from har.io.units import Unit, find_unit
 
 TIME, DATE, LABEL, UNUSED = "time_s", "date", "label", ""
-LABEL_NAMES = ("label", "labels", "activity", "activity_label", "activity_name", "class")
-LABEL_NAMES += ("annotation", "gesture", "activity_id")
-
-# Best first. A sensor's own elapsed time comes last, since it differs between sensors.
-_TIME_NAMES = ("seconds_elapsed", "epoch", "epoc", "time", "timestamp", "time_stamp", "t", "ts")
-_TIME_NAMES += ("timestamps", "datetime", "date_time", "unix_time", "unix_timestamp", "unix")
-_TIME_NAMES += ("sample_time", "elapsed", "elapsed_time", "time_elapsed", "zeit", "")
+LABEL_NAMES = (
+    *("label", "labels", "activity", "activity_label", "activity_name"),
+    *("class", "annotation", "gesture", "activity_id"),
+)
+# Best first. A sensor's own elapsed time comes late, since it differs between sensors. The empty
+# name is that of a column called after its unit alone, such as `seconds`.
+_TIME_NAMES = (
+    *("seconds_elapsed", "epoch", "epoc", "time", "timestamp", "time_stamp", "t", "ts"),
+    *("timestamps", "datetime", "date_time", "unix_time", "unix_timestamp", "unix"),
+    *("sample_time", "elapsed", "elapsed_time", "time_elapsed", ""),
+)
 _BOOKKEEPING = re.compile(
     r"(unnamed.*|index.*|idx|id|n|no|row|sample|seq|counter|packet_?counter"
     r"|(subject|user|participant|person|session|trial|recording)(_?id)?)?"
@@ -30,7 +34,6 @@ _KINDS = {
 }
 _KIND_OF = {word: kind for kind, words in _KINDS.items() for word in words.split()}
 _LETTERS = {"a": "acc", "g": "gyr", "w": "gyr", "m": "mag", "b": "mag"}
-_WITHOUT_GRAVITY = {"linear", "lin", "user", "free", "without"}
 _FILLERS = {"axis", "total", "field", "rate", "velocity", "with", "g", "raw", "data"}
 _CHANNEL = re.compile(r"((?:.*_)?(acc|gyr|mag|gravity|linacc))_[xyz]")
 
@@ -56,8 +59,7 @@ class Column:
 
     @property
     def quantity(self) -> str:
-        kind = self.sensor.rpartition("_")[2]
-        return "acc" if kind in ("gravity", "linacc") else kind
+        return _quantity_of(self.sensor.rpartition("_")[2])
 
 
 @dataclass
@@ -101,8 +103,10 @@ def words_of(text: str) -> list[str]:
     (['user', 'acceleration', 'x'], ['acc', 'x'], ['x', 'axis'])
     """
     text = unicodedata.normalize("NFKC", text)
+    text = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", text).lower()
+    text = re.sub(r"(free|user|linear|total)(?=acc)|(?=uncalibrated)", r"\1 ", text)
     words = []
-    for word in re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", text).lower()):
+    for word in re.findall(r"[^\W_]+", text):
         if word[:-1] in _KIND_OF and word[-1] in "xyz":
             words += [word[:-1], word[-1]]
         elif word[1:] in _KIND_OF and word[0] in "xyz":
@@ -118,7 +122,8 @@ def split_unit(header: str) -> tuple[list[str], Unit | None]:
     >>> [(words, unit.name) for words, unit in map(split_unit, ["X (m/s^2)", "time_ms"])]
     [(['x'], 'm/s²'), (['time'], 'ms')]
     """
-    if match := re.fullmatch(r"(.*?)\s*[(\[](.*)[)\]]", header.strip()):
+    header = unicodedata.normalize("NFKC", header[:200]).strip()
+    if match := re.fullmatch(r"(.*?)\s*[(\[](.*)[)\]]", header):
         return words_of(match[1]), find_unit(match[2])
     words = words_of(header)
     for length in (2, 1):
@@ -133,11 +138,11 @@ def sensor_in(words: list[str]) -> tuple[str, list[str]]:
     kinds = [_KIND_OF[word] for word in words if word in _KIND_OF]
     if not kinds:
         return "", words
-    kind = kinds[0]
-    if kind == "acc" and _WITHOUT_GRAVITY & set(words):
-        kind = "linacc"
-    known = _KIND_OF.keys() | _FILLERS | (_WITHOUT_GRAVITY if kind == "linacc" else set())
-    return kind, [word for word in words if word not in known]
+    known = _KIND_OF.keys() | _FILLERS
+    linear = re.search(r"\b(linear|lin|user|free) acc|\bacc\w* (without|linear)", " ".join(words))
+    if kinds[0] == "acc" and linear:
+        return "linacc", [word for word in words if word not in {*known, *linear.groups()}]
+    return kinds[0], [word for word in words if word not in known]
 
 
 def name_columns(table: Table, headers: list[str], file_kind: str = "") -> list[Column]:
@@ -164,8 +169,9 @@ def name_columns(table: Table, headers: list[str], file_kind: str = "") -> list[
     if times:
         time = columns[min(times)[2]]
         time.role = TIME
+        of_day = any(re.match(r"\d\d?:", row[time.index]) for row in table.sample[:10])
         for column in (columns[index] for *_, index in times):
-            if column is not time and words_of(column.header) == [DATE]:
+            if of_day and column is not time and words_of(column.header) == [DATE]:
                 column.role = DATE
     _settle_bare_axes(columns)
     return columns
@@ -184,12 +190,13 @@ def _axis(words: list[str], unit: Unit | None, file_kind: str) -> str:
     if not kind and position:
         return ""
     if not kind or (kind, file_kind) == ("acc", "linacc"):
-        fits = by_unit in ("", file_kind) or (by_unit, file_kind[:3]) in (
-            ("acc", "lin"),
-            ("acc", "gra"),
-        )
+        fits = by_unit in ("", _quantity_of(file_kind))
         kind = file_kind if file_kind and fits else by_unit
     return "_".join([*position, kind, axes[0]]) if kind else axes[0]
+
+
+def _quantity_of(kind: str) -> str:
+    return "acc" if kind in ("gravity", "linacc") else kind
 
 
 def _settle_bare_axes(columns: list[Column]) -> None:
@@ -229,9 +236,12 @@ def apply_columns_flag(flag: str, table: Table, description: Description) -> Non
 
 def _pair(item: str, table: Table) -> tuple[int, str]:
     left, _, right = (side.strip() for side in item.partition("="))
-    for name, wanted in ((left, right), (right, left)):
+    words = split_unit(right)[0]
+    is_role = _axis(words, None, "") or "_".join(words) in (*_TIME_NAMES, *LABEL_NAMES)
+    # Written the other way round, as in Surge=acc_x, it is just as clear.
+    for name, wanted in [(left, right), (right, left)] if is_role else [(left, right)]:
         for index, header in enumerate(table.names):
-            if wanted and words_of(wanted) in (words_of(header), split_unit(header)[0]):
+            if words_of(wanted) and words_of(wanted) in (words_of(header), split_unit(header)[0]):
                 return index, name
         if wanted.isdecimal() and 1 <= int(wanted) <= len(table.names):
             return int(wanted) - 1, name

@@ -41,6 +41,8 @@ def read_event_source(source: Source, notes: Notes) -> pd.DataFrame:
     starts_s, ends_s = (_seconds(table, blocks, index) for index in (start, end))
     if split_unit(table.names[end])[0] == ["duration"]:
         ends_s = starts_s + ends_s
+    if len(lacking := np.flatnonzero(~np.isfinite(starts_s + ends_s))):
+        raise HarError(f"{source}: event {lacking[0] + 1} lacks its start or its end. Fill it in.")
     cells = [cell for rows in blocks for cell in rows[label].to_pylist()]
     names = {cell: to_label(cell, source) for cell in set(cells)}
     try:

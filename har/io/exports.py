@@ -12,7 +12,7 @@ from har.io.sources import Source, file_source, folder_sources, zip_sources
 
 _TABLE = re.compile(r"(?i)(.+?)\.((csv|tsv|txt|dat)(\.gz)?|parquet|pq|zip)")
 _LABELS = re.compile(r"(?i)(?:(.+)\.)?labels\.(csv|tsv|txt)")
-_NO_DATA = re.compile(r"(?i)(readme|licen[cs]e|notes|metadata)\b.*")
+_NO_DATA = re.compile(r"(?i)(readme|licen[cs]e|notes|metadata|subjects|participants)\b.*")
 
 
 @dataclass
@@ -41,7 +41,7 @@ def file_kind(path: Path) -> tuple[str, str]:
     >>> file_kind(Path("walk_Gyroscope_25.000Hz.csv")), file_kind(Path("Linear Acceleration.csv"))
     (('gyr', 'walk'), ('linacc', ''))
     """
-    words = words_of(re.sub(r"[\d.]+Hz", "", _stem(path)))
+    words = words_of(re.sub(r"\d+\.\d+Hz", "", _stem(path)))
     kind, rest = sensor_in([word for word in words if word != "uncalibrated"])
     return kind, "" if words == ["raw", "data"] else "_".join(rest)
 
@@ -91,8 +91,7 @@ def _group(sources: list[Source]) -> tuple[list[Export], list[Source]]:
                 strays += inner_strays
             else:
                 exports.append(export)
-    for source in labels:
-        _attach(source, exports)
+    strays += [source for source in labels if not _attach(source, exports)]
     return sorted(exports, key=lambda export: export.path), strays
 
 
@@ -125,7 +124,7 @@ def _exports_in(folder: Path, tables: list[Source], files: list[Source]) -> list
     return exports
 
 
-def _attach(labels: Source, exports: list[Export]) -> None:
+def _attach(labels: Source, exports: list[Export]) -> bool:
     folder, name = labels.path.parent, labels.path.name.rpartition(".")[0][: -len(".labels")]
     inside = [export for export in exports if export.tables[0].path.parent == folder]
     if name:
@@ -144,6 +143,7 @@ def _attach(labels: Source, exports: list[Export]) -> None:
         )
     for export in owners:
         export.labels = labels
+    return bool(owners)
 
 
 def _names(export: Export) -> list[str]:

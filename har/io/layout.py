@@ -33,15 +33,23 @@ def find_layout(lines: list[str]) -> Layout:
     rows = [split(line, separator) for line in lines]
     usual = max((_n_values(split(line, separator)) for line in tail), default=0)
     start = _first_data_row(rows, usual)
+    width = max(map(len, rows[start:] or rows), default=0)
+    header = _find_header(rows[:start], width, max(usual, 1))
+    units: list[str] = []
+    for index in range(start if header is None else header + 1, start):
+        if _is_units(rows[index]):
+            units = rows[index]
+        elif any(rows[index]) and not is_comment(rows[index]):
+            start = index  # not understood, so it is read as data and reported as faulty
+            break
     sample = [row for row in rows[start:] if _n_values(row) and not is_comment(row)]
-    width = max(map(len, sample or rows), default=0)
-    header, units = _find_header(rows[:start], width, max(usual, 1))
     names = rows[header] if header is not None else []
     if names:
         names = [names[0].lstrip("#%/ "), *names[1:]]
     above = lines[: start if header is None else header]
     preamble = [line.strip() for line in above if line.strip(" \t,;")]
-    return Layout(separator, _find_decimal(sample), preamble, names, units, start, sample)
+    decimal = _find_decimal(sample, separator)
+    return Layout(separator, decimal, preamble, names, units, start, sample)
 
 
 def split(line: str, separator: str) -> list[str]:
@@ -54,7 +62,7 @@ def split(line: str, separator: str) -> list[str]:
 def is_comment(row: list[str]) -> bool:
     if not row or not row[0].startswith(_COMMENT_MARKS):
         return False
-    return _n_values(row) < 2 or row[0] in _COMMENT_MARKS or row[0][:2] in ("# ", "//")
+    return not _n_values(row) or row[0] in _COMMENT_MARKS or row[0][:2] in ("# ", "//")
 
 
 def _n_values(row: list[str]) -> int:
@@ -75,43 +83,49 @@ def _first_data_row(rows: list[list[str]], usual: int) -> int:
     start = next(full, len(rows))
     if start == len(rows):
         return start
-    # Rows with many values missing may come first; they have no words where numbers stand.
-    numeric = [kind_of(cell) != "text" and cell != "" for cell in rows[start]]
+    # Rows with values missing or spoilt may come first, and must not pass for a title.
+    numeric = [i for i, cell in enumerate(rows[start]) if kind_of(cell) in ("number", "date")]
     for above in range(start - 1, -1, -1):
         row = rows[above]
-        if any(
-            kind_of(cell) == "text" for cell, wanted in zip(row, numeric, strict=False) if wanted
-        ):
+        if not any(row) or is_comment(row):
+            continue
+        n_words = sum(kind_of(row[i]) == "text" for i in numeric if i < len(row))
+        if not _n_values(row) or n_words > 3 * _n_values(row) or len(row) <= numeric[-1]:
             break
-        if _n_values(row) and len(row) >= len(numeric) - 1:
-            start = above
+        start = above
     return start
 
 
-def _find_header(rows: list[list[str]], width: int, usual: int) -> tuple[int | None, list[str]]:
+def _find_header(rows: list[list[str]], width: int, usual: int) -> int | None:
     """Of the last rows above the data, the header has the most different words."""
 
     def n_names(index: int) -> int:
         row = rows[index]
         names = {cell for cell in row if kind_of(cell) == "text"}
-        wide = sum(map(bool, row)) > width + 1
+        wide = sum(map(bool, row)) > 2 * width
         mostly_units = 2 * sum(find_unit(name) is not None for name in names) > len(names)
         return 0 if wide or mostly_units or 2 * _n_values(row) > len(names) else len(names)
 
-    near = [index for index, row in enumerate(rows) if any(row)][-4:]
-    header = max(reversed(near), key=n_names, default=None)
-    if header is None or n_names(header) < min(usual, 3):
-        return None, []
-    below = rows[near[-1]]
-    return header, below if near[-1] > header and not is_comment(below) else []
+    filled = [index for index, row in enumerate(rows) if any(row)]
+    plain = [index for index in filled if not is_comment(rows[index])]
+    for near in (plain[-4:], filled[-1:]):
+        # Of equals the upper wins, unless it is set off from the data as a title is.
+        header = max(near, key=lambda i: (n_names(i), all(map(any, rows[i:])), -i), default=None)
+        if header is not None and n_names(header) >= min(usual, 3):
+            return header
+    return None
 
 
-def _find_decimal(sample: list[list[str]]) -> str:
+def _is_units(row: list[str]) -> bool:
+    return any(find_unit(cell) or re.fullmatch(r"[(\[].*[)\]]|CAL|RAW|[-=]+", cell) for cell in row)
+
+
+def _find_decimal(sample: list[list[str]], separator: str) -> str:
     """A mark with other than three digits after it cannot be grouping thousands."""
     votes: Counter[str] = Counter()
     for cell in (cell for row in sample for cell in row):
         match = re.fullmatch(r"[-+−]?([\d.,' ]*)([.,])(\d+)([eE][-+]?\d+)?", cell)
         if match and match[2] not in match[1]:
             sure = len(match[3]) != 3 or not re.fullmatch(r"[1-9]\d{0,2}", match[1])
-            votes[match[2]] += 1000 if sure else 1
+            votes[match[2]] += 1000 if sure else match[2] != separator
     return "," if votes[","] > votes["."] else "."

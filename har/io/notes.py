@@ -1,6 +1,7 @@
 """The record of what reading did to a file."""
 
 from collections.abc import Iterable
+from typing import SupportsInt
 
 
 class Notes:
@@ -12,8 +13,8 @@ class Notes:
     def add(self, sentence: str) -> None:
         self._counts.setdefault(sentence, 0)
 
-    def count(self, what: str, number: int) -> None:
-        if number:
+    def count(self, what: str, number: SupportsInt) -> None:
+        if int(number):
             self._counts[what] = self._counts.get(what, 0) + int(number)
 
     def lines(self) -> list[str]:

@@ -11,14 +11,13 @@ from tqdm import tqdm
 
 from har.errors import HarError
 from har.io.alignment import aligned
-from har.io.columns import LABEL, Description
-from har.io.devices import describe
-from har.io.exports import Export, file_kind, find_exports
+from har.io.columns import LABEL
+from har.io.describe import choose_tables
+from har.io.exports import Export, find_exports
 from har.io.labels import LabelFile, events_from_codes
 from har.io.notes import Notes, listing
 from har.io.resampling import FILTER_RATIO, Samples, at_rate, check_rate, join, on_grid
-from har.io.sources import BLOCK_BYTES, Source, stream_source
-from har.io.tables import Table, open_table
+from har.io.sources import BLOCK_BYTES, stream_source
 from har.io.tracks import Track
 from har.io.units import parse_units
 from har.recording import Recording, axes
@@ -81,7 +80,7 @@ class RecordingReader:
         self.name = export.name
         self.tracks = [
             Track(table, description, flag_units, rate_hz, self._notes)
-            for table, description in _choose_tables(export, columns, self._notes)
+            for table, description in choose_tables(export, columns, self._notes)
         ]
         leader = self.tracks[0]
         self.format, self.rate_hz = leader.description.format, float(rate_hz or leader.rate_hz)
@@ -195,7 +194,7 @@ class RecordingReader:
                 if leader.tolerance is not None:
                     steps = steps_s[(steps_s > 0) & (steps_s <= gap_s)] * leader.rate_hz
                     off = np.abs(steps - np.maximum(np.rint(steps), 1)) > 2 * leader.tolerance
-                    lost = np.rint(steps[~off]).clip(min=1) - 1
+                    lost = np.rint(steps[~off & (steps > 1 + 2 * leader.tolerance)]) - 1
                     self._notes.count("Missing samples, interpolated", lost.sum())
                     self._notes.count("Rows at irregular times, resampled", off.sum())
                 bar.update(source.position - bar.n)
@@ -250,54 +249,3 @@ def _one_export(source: str | os.PathLike[str] | IO[bytes] | Export, notes: Note
         names = listing((str(each.path.relative_to(source)) for each in exports), 4)
         raise HarError(f"{source} holds {len(exports)} recordings ({names}). Give one of them.")
     return replace(exports[0], others=exports[0].others + strays)
-
-
-def _choose_tables(
-    export: Export, columns: str | None, notes: Notes
-) -> list[tuple[Table, Description]]:
-    """Take each sensor from the best file that has it, the acceleration first."""
-    candidates, left_out = [], [source.path.name for source in export.others]
-    for source in sorted(export.tables, key=_preference):
-        if len(export.tables) > 1 and source.size < 200 and _has_no_rows(source):
-            notes.add(f"{source.path.name} is empty and was skipped.")
-            continue
-        table = open_table(source, notes)
-        candidates.append((table, describe(table, export, columns, notes)))
-    if not candidates:
-        raise HarError(f"Every sensor's file in {export.path} is empty. Record it again.")
-
-    def having(sensor: str) -> list[tuple[Table, Description]]:
-        return [pair for pair in candidates if pair[1].find(f"{sensor}_x")][:1]
-
-    total, parts = having("acc"), having("linacc") + having("gravity")
-    if total and len(parts) == 2 and _preference(total[0][0].source)[0]:
-        total = []  # the calibrated parts are better than an uncalibrated whole
-    chosen: list[tuple[Table, Description]] = []
-    acceleration = total or (parts if having("linacc") else [])
-    for pair in [*acceleration, *having("gyr"), *having("mag")] or candidates[:1]:
-        taken = {column.role for _, each in chosen for column in each.channels}
-        if not taken & {column.role for column in pair[1].channels}:
-            chosen.append(pair)
-    for table, description in candidates:
-        if not any(table is each for each, _ in chosen):
-            left_out.append(table.source.path.name)
-        elif unused := [
-            column.header or f"column {column.index + 1}"
-            for column in description.columns
-            if not column.role and (column.header or table.kinds[column.index] != "empty")
-        ]:
-            notes.add(f"Columns not used: {listing(unused)}.")
-    if left_out:
-        notes.add(f"Files not used: {listing(left_out)}.")
-    if len(chosen) > 1:
-        first, *others = (table.source.path.name for table, _ in chosen)
-        notes.add(f"Resampled to the times of {first}, and cut to its span: {listing(others)}.")
-    return chosen
-
-
-def _preference(source: Source) -> tuple[bool, bool]:
-    return "uncalibrated" in source.path.name.lower(), not file_kind(source.path)[0]
-
-
-def _has_no_rows(source: Source) -> bool:
-    return len(b"".join(source.blocks()).strip().splitlines()) < 2

@@ -1,46 +1,58 @@
 """Mending rows before they go on a grid. Each step passes blocks on, and counts what it does."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from itertools import chain
+from typing import NamedTuple
 
 import numpy as np
 
 from har.errors import HarError
 from har.io.notes import Notes
-from har.io.resampling import Samples, join
+from har.io.resampling import Samples, join, longest_step_s
 
 # How long a sensor's first or last reading may stand in while another is already running.
 HOLD_S = 1.0
 _MAX_ROWS_AT_ONE_TIME = 10**6
 
 
-def shares_times(rows: Samples) -> bool:
-    """Whether the clock is coarser than the samples, so that different rows often share a time."""
-    same = np.diff(rows.time_s) == 0
-    differ = (np.diff(rows.values, axis=0) != 0).any(axis=1)
-    return bool(len(same)) and ((same & differ).mean() > 0.1 or same.mean() > 0.75)
+class Batching(NamedTuple):
+    """Rows at most `close_s` apart share a time; a step of over `tick_s` between them is a gap."""
+
+    rate_hz: float
+    close_s: float
+    tick_s: float
 
 
-def shared_rate(time_s: np.ndarray) -> tuple[float, float] | None:
-    """The rate of rows that share times, and the longest step of their clock that is no gap."""
-    firsts = np.flatnonzero(np.diff(time_s)) + 1
-    sizes, steps_s = np.diff(firsts), np.diff(time_s[firsts])
-    if not (steps_s > 0).any():
+def find_batching(rows: Samples, stated_hz: float | None) -> Batching | None:
+    """Recognise a clock that is coarser than the samples, or that stamps them in bursts."""
+    steps_s = np.abs(np.diff(rows.time_s))
+    brief_s = steps_s[steps_s <= longest_step_s(np.inf)]
+    if not len(brief_s):
         return None
-    tick_s = max(0.25, 1.5 * float(np.median(steps_s[steps_s > 0])))
-    inside = (steps_s > 0) & (steps_s <= tick_s)
-    return round(float(sizes[inside].sum() / steps_s[inside].sum()), 1) or 0.1, tick_s
+    close_s = 0.2 * brief_s.mean() if 0 < np.median(brief_s) < 0.2 * brief_s.mean() else 0.0
+    same = steps_s <= close_s
+    differ = (np.diff(rows.values, axis=0) != 0).any(axis=1)
+    if (same & differ).mean() <= 0.1 and same.mean() <= 0.75:
+        return None
+    firsts = np.flatnonzero(~same) + 1
+    sizes, ticks_s = np.diff(firsts), np.diff(rows.time_s[firsts])
+    if not (ticks_s > 0).any():
+        return Batching(stated_hz, close_s, 1.5) if stated_hz else None
+    tick_s = max(longest_step_s(np.inf), 1.5 * float(np.median(ticks_s[ticks_s > 0])))
+    inside = (ticks_s > 0) & (ticks_s <= tick_s)
+    return Batching(float(f"{sizes[inside].sum() / ticks_s[inside].sum():.3g}"), close_s, tick_s)
 
 
 def spread(
-    blocks: Iterable[Samples], rate_hz: float, tick_s: float, where: object, notes: Notes
+    blocks: Iterable[Samples], batching: Batching, where: object, notes: Notes
 ) -> Iterator[Samples]:
     """Space the rows that share a time evenly up to the next time."""
+    rate_hz, close_s, tick_s = batching
     waiting: Samples | None = None
     after_gap = True
     for block in chain(blocks, [None]):
         rows = join([waiting, block])
-        firsts = np.r_[0, np.flatnonzero(np.diff(rows.time_s)) + 1]
+        firsts = np.r_[0, np.flatnonzero(np.abs(np.diff(rows.time_s)) > close_s) + 1]
         sizes = np.diff(firsts, append=len(rows.time_s))
         steps_s = np.diff(rows.time_s[firsts], append=np.inf)
         closed = (steps_s > 0) & (steps_s <= tick_s)
@@ -51,10 +63,13 @@ def spread(
         lead_s = np.where(opened & closed, steps_s - sizes * spacing_s, 0)
         group = np.repeat(np.arange(len(firsts)), sizes)
         within = np.arange(len(group)) - firsts[group]
-        time_s = rows.time_s + lead_s[group] + within * spacing_s[group]
+        time_s = (rows.time_s[firsts] + lead_s)[group] + within * spacing_s[group]
         ready = len(time_s) if block is None else firsts[-1]
         if sizes[-1] > _MAX_ROWS_AT_ONE_TIME:
-            raise HarError(f"The clock of {where} stands still. Skip it: --columns and --rate.")
+            raise HarError(
+                f"The clock of {where} stands still. Skip its column with - in --columns, and give "
+                "the samples per second with --rate."
+            )
         waiting, after_gap = rows.rows(slice(ready, None)), opened[-1]
         notes.count("Rows with a repeated time, spaced evenly", np.count_nonzero(within[:ready]))
         if ready:
@@ -115,45 +130,64 @@ def between_updates(
     blocks: Iterable[Samples], sensors: dict[str, list[int]], notes: Notes
 ) -> Iterator[Samples]:
     """Interpolate where a logger repeats a sensor's last reading, or writes 0 before its first."""
-    for number, block in enumerate(blocks):
-        time_s, values = block.time_s, block.values.copy()
+    started_s = dict.fromkeys(sensors, np.inf)
+    for number, (rows, part) in enumerate(_with_neighbours(blocks, HOLD_S, lambda _: False)):
+        time_s, values = rows.time_s, rows.values.copy()
         for name, columns in sensors.items():
             own = values[:, columns]
-            first = int(np.argmax(own.any(axis=1))) if number == 0 else 0
+            first = int(np.argmax(own.any(axis=1)))
+            if number == 0:
+                started_s[name] = time_s[first]
+                notes.count(f"Zeros before the first reading of {name}, not used", first)
+            elif time_s[first] != started_s[name]:
+                first = 0  # these zeros are readings
             changed = np.r_[True, (own[first + 1 :] != own[first:-1]).any(axis=1)]
             updates = first + np.flatnonzero(changed)
             following = np.searchsorted(updates, np.arange(len(time_s))).clip(max=len(updates) - 1)
             preceding = (following - 1).clip(min=0)
-            soon = time_s[updates[following]] - time_s[updates[preceding]] <= HOLD_S
+            soon = time_s[updates[following]] - time_s[updates[preceding]] < HOLD_S
             for column, readings in zip(columns, own[updates].T, strict=True):
                 values[soon, column] = np.interp(time_s[soon], time_s[updates], readings)
             values[np.ix_(time_s < time_s[first] - HOLD_S, columns)] = np.nan
-            notes.count(f"Zeros before the first reading of {name}, not used", first)
             if number == 0 and 1 < len(updates) < 0.9 * len(changed):
                 rate_hz = (len(updates) - 1) / (time_s[updates[-1]] - time_s[updates[0]])
                 notes.add(
                     f"{name} updates at only {rate_hz:.1f} Hz; its repeated values were "
                     "replaced by interpolation."
                 )
-        yield Samples(time_s, values)
+        yield Samples(time_s[part], values[part])
 
 
 def filled(blocks: Iterable[Samples], reach_s: float, notes: Notes) -> Iterator[Samples]:
     """Interpolate missing values between readings at most `reach_s` apart; drop other such rows."""
+    for rows, part in _with_neighbours(blocks, reach_s, lambda row: not np.isnan(row).any()):
+        yield from _fill(rows, part, reach_s, notes)
+
+
+def _with_neighbours(
+    blocks: Iterable[Samples], reach_s: float, is_settled: Callable[[np.ndarray], bool]
+) -> Iterator[tuple[Samples, slice]]:
+    """Yield rows, and the part of them that is due: it has all its neighbours within `reach_s`.
+
+    Nothing waits if the newest row `is_settled`.
+    """
     kept: Samples | None = None
-    done = 0  # rows of `kept` that were passed on, and stay only to interpolate from
+    done = 0  # rows of `kept` that were due before, and stay only as neighbours
     for block in chain(blocks, [None]):
         if kept and (block is None or block.time_s[0] <= kept.time_s[-1]):
-            yield from _fill(kept, slice(done, None), reach_s, notes)
+            if done < len(kept.time_s):
+                yield kept, slice(done, None)
             kept, done = None, 0
         if block is None:
             return
         rows = join([kept, block])
         ready = len(rows.time_s)
-        if np.isnan(rows.values[-1]).any():
+        if not is_settled(rows.values[-1]):
             ready = max(done, int(np.searchsorted(rows.time_s, rows.time_s[-1] - reach_s)))
-        yield from _fill(rows, slice(done, ready), reach_s, notes)
+        if done < ready:
+            yield rows, slice(done, ready)
         start = int(np.searchsorted(rows.time_s, rows.time_s[max(ready - 1, 0)] - reach_s))
+        start = max(start - 1, 0)
         kept, done = rows.rows(slice(start, None)), ready - start
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -74,13 +75,16 @@ def estimate_rate(time_s: np.ndarray) -> tuple[float, float | None]:
     def distance(rate_hz: float) -> float:
         return float(np.abs(since_s * rate_hz - np.rint(since_s * rate_hz)).max())
 
-    for digits in (0, 1, 2, 3, 4, 6):
-        for rate_hz in (round(float(hz), digits) for hz in (mean_hz, even_hz)):
-            allowed = 0.02 + (1.01 * tick_s * rate_hz if tick_s * rate_hz < 0.45 else 0)
-            if abs(rate_hz / even_hz - 1) < 0.05 and distance(rate_hz) <= allowed:
-                # A period of 16,667 µs stands for 60 Hz.
-                rate_hz = round(rate_hz) if abs(round(rate_hz) / rate_hz - 1) < 5e-5 else rate_hz
-                return float(rate_hz), min(1.5 * distance(rate_hz) + 0.02, 0.49)
+    # Many long steps may come of rounding alone, as at 80 Hz in hundredths of a second.
+    n_lost = (even_hz - mean_hz) * steps_s[inside].sum()
+    guesses_hz = [mean_hz, even_hz] if n_lost > 10 else [even_hz, mean_hz]
+    for digits, guess_hz in product((0, 1, 2, 3, 4, 6), guesses_hz):
+        rate_hz = round(float(guess_hz), digits)
+        plausible = abs(rate_hz / guess_hz - 1) < 0.05 and rate_hz < 2 * mean_hz
+        if plausible and distance(rate_hz) <= min(0.02 + 1.01 * tick_s * rate_hz, 0.45):
+            # A period of 16,667 µs stands for 60 Hz.
+            rate_hz = round(rate_hz) if abs(round(rate_hz) / rate_hz - 1) < 5e-5 else rate_hz
+            return float(rate_hz), min(1.5 * distance(rate_hz) + 0.02, 0.49)
     # A few lost samples do not lower the rate.
     usual = (steps_s > 0.5 * usual_s) & (steps_s < 1.5 * usual_s)
     rate_hz = 1 / steps_s[usual].mean() if usual.sum() > 0.9 * inside.sum() else mean_hz

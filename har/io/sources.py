@@ -21,7 +21,7 @@ FREE_EXPANSION_BYTES = 50 * 10**6
 MAX_ARCHIVE_MEMBERS = 50_000
 BLOCK_BYTES = 1 << 22
 
-_DAMAGE = (zipfile.BadZipFile, gzip.BadGzipFile, zlib.error, lzma.LZMAError, EOFError)
+DAMAGE = (zipfile.BadZipFile, gzip.BadGzipFile, zlib.error, lzma.LZMAError, EOFError)
 
 
 @dataclass(eq=False)
@@ -52,7 +52,7 @@ class Source:
                 while block := read(BLOCK_BYTES):
                     self.position += len(block)
                     yield block
-        except _DAMAGE as error:
+        except DAMAGE as error:
             raise _damaged(self.path, error) from error
         except NotImplementedError as error:
             raise HarError(f"Cannot unpack {self}: {error}. Unpack it yourself.") from error
@@ -102,7 +102,7 @@ def zip_sources(source: Source) -> list[Source]:
         raise HarError(f"{source} is a zip inside a zip. Unpack the outer one.")
     try:
         archive = zipfile.ZipFile(source.path)
-    except (*_DAMAGE, NotImplementedError, UnicodeDecodeError) as error:
+    except (*DAMAGE, NotImplementedError, UnicodeDecodeError) as error:
         raise _damaged(source.path, error) from error
     except OSError as error:
         raise unreadable(source.path, error) from error

@@ -15,15 +15,16 @@ import pyarrow.csv
 
 from har.errors import HarError
 from har.io.cells import MISSING, kind_of, to_number
-from har.io.layout import SPACES, find_layout, is_comment
+from har.io.layout import SPACES, find_layout, is_comment, split
 from har.io.notes import Notes, listing
-from har.io.sources import Source, check_size, unreadable
+from har.io.sources import DAMAGE, Source, check_size, unreadable
 from har.io.text import line_blocks
 
 # By column index: floats with NaN for what is missing, or an Arrow array of text.
 Rows = dict[int, Any]
 
-_HEAD_LINES = 300
+MAX_COLUMNS = 1000
+_HEAD_LINES, _HEAD_BYTES = 300, 400_000
 _LIVE_HEAD_ROWS = 50
 _PARQUET_VALUES = 1 << 20
 
@@ -36,6 +37,7 @@ class Table(Protocol):
 
     source: Source
     preamble: list[str]
+    decimal: str
     names: list[str]
     units: list[str]
     kinds: list[str]
@@ -59,23 +61,25 @@ class _TextTable:
         self.source, self._notes = source, notes
         self._blocks = line_blocks(source, notes)
         head = self._read_head().lstrip(b"\n")
-        lines = head.split(b"\n", _HEAD_LINES)
-        layout = find_layout([line.decode() for line in lines[:_HEAD_LINES]])
-        self._head = b"\n".join(lines[layout.start :])
+        lines = head[:_HEAD_BYTES].split(b"\n", _HEAD_LINES)[:_HEAD_LINES]
+        lines = lines[:-1] if len(head) > _HEAD_BYTES else lines
+        self._layout = layout = find_layout([line.decode() for line in lines])
+        self._head = head[sum(len(line) + 1 for line in lines[: layout.start]) :]
         self._line = self._blank_lines + layout.start + 1
-        self._layout = layout
-        self.preamble, self.sample = layout.preamble, layout.sample
-        usual = Counter(map(len, self.sample)).most_common(1)[0][0] if self.sample else 0
-        named = max((i + 1 for i, name in enumerate(layout.names) if name), default=0)
-        self._width = max(usual, named)
-        self._n_columns = named or self._width
+        self._usual_width = Counter(map(len, layout.sample or [[]])).most_common(1)[0][0]
+        filled = max(map(_filled_width, [layout.names, *layout.sample]))
+        self._n_columns = min(filled, len(layout.names)) if layout.names else filled
+        self._width = max(self._usual_width, self._n_columns)
+        _check_columns(source, self._width)
+        self.preamble, self.decimal = layout.preamble, layout.decimal
         self.names = _padded(layout.names, self._n_columns)
         self.units = _padded(layout.units, self._n_columns)
-        self.sample = [_padded(row, self._n_columns) for row in self.sample]
+        self.sample = [_padded(row, self._n_columns) for row in layout.sample]
         self.kinds = [_kind([row[i] for row in self.sample]) for i in range(self._n_columns)]
 
     def _read_head(self) -> bytes:
-        blocks, n_rows, self._blank_lines = [], 0, 0
+        blocks: list[bytes] = []
+        n_rows = self._blank_lines = 0
         for block in self._blocks:
             if not blocks and not block.strip():
                 self._blank_lines += block.count(b"\n")
@@ -83,8 +87,7 @@ class _TextTable:
             blocks.append(block)
             if self.source.live:
                 n_rows += len(re.findall(rb"(?m)^.*\d[,;| \t\"]+-?\d.*$", block[:100_000]))
-            enough = n_rows >= _LIVE_HEAD_ROWS or sum(map(len, blocks)) > 100_000
-            if enough:
+            if n_rows >= _LIVE_HEAD_ROWS or sum(map(len, blocks)) > 100_000:
                 break
         if not blocks:
             raise HarError(f"{self.source} is empty. Export or record it again.")
@@ -99,13 +102,31 @@ class _TextTable:
                 block = re.sub(rb"[ \t]+", b" ", block).replace(b"\n ", b"\n").strip(b" ")
                 block = block.replace(b" \n", b"\n")
             n_lines = block.count(b"\n")
+            if not block.endswith(b"\n"):
+                self._check_ending(block.rpartition(b"\n")[2].decode(), self._line + n_lines)
             rows = self._by_block(block, numbers, texts) or self._by_row(block, numbers, texts)
             self._line += n_lines
             if len(next(iter(rows.values()))):
                 yield rows
 
+    def _check_ending(self, text: str, line: int) -> None:
+        """A last line without a line end must be as complete as the others."""
+        row = split(text, self._layout.separator)
+        if not any(row) or is_comment(row):
+            return
+        short = len(row) < min(self._usual_width, self._n_columns)
+        last = min(len(row), self._n_columns) - 1
+        always_filled = all(other[last] for other in self.sample[:-1])
+        if short or (not row[last] and self.kinds[last] == "number" and always_filled):
+            raise HarError(
+                f"{self.source} is truncated: it ends in the middle of line {line} "
+                f"({listing(row)}). Copy it again, or remove that line."
+            )
+
     def _by_block(self, block: bytes, numbers: Sequence[int], texts: Sequence[int]) -> Rows | None:
-        types = {str(i): pa.float64() for i in numbers} | {str(i): pa.string() for i in texts}
+        beyond = range(self._n_columns, self._width)
+        types = {str(i): pa.float64() for i in numbers}
+        types |= {str(i): pa.string() for i in (*texts, *beyond)}
         try:
             table = pyarrow.csv.read_csv(
                 pa.BufferReader(block),
@@ -124,6 +145,8 @@ class _TextTable:
             )
         except pa.ArrowInvalid:
             return None
+        if any(table[str(i)].unique().to_pylist() != [""] for i in beyond):
+            return None
         if b'"' in block:
             # A stray quote swallows lines, and Arrow takes a quote after a space literally.
             n_lines = block.count(b"\n") + (not block.endswith(b"\n"))
@@ -138,7 +161,9 @@ class _TextTable:
     def _by_row(self, block: bytes, numbers: Sequence[int], texts: Sequence[int]) -> Rows:
         separator = self._layout.separator
         reader = csv.reader(io.StringIO(block.decode()), delimiter=separator, skipinitialspace=True)
-        needed = max(numbers, default=0) + 1
+        # Only text may be left off the end of a row.
+        numeric = [i for i, kind in enumerate(self.kinds) if kind == "number" and i not in texts]
+        needed = max([0, *numbers, *numeric]) + 1
         values, words, line = [], [], self._line
         try:
             for raw in reader:
@@ -196,9 +221,11 @@ class _ParquetTable:
     def __init__(self, source: Source) -> None:
         self.source = source
         self.preamble: list[str] = []
+        self.decimal = "."
         with self._opened() as file:
             check_size(source.path, 8 * file.metadata.num_rows * file.metadata.num_columns)
             schema = file.schema_arrow
+            _check_columns(source, len(schema))
             first = next(file.iter_batches(_HEAD_LINES, use_threads=False), None)
             columns = [] if first is None else [_as_sample(column) for column in first.columns]
         self.names = list(schema.names)
@@ -213,7 +240,7 @@ class _ParquetTable:
         try:
             with self.source.open() as raw:
                 yield ParquetFile(raw, buffer_size=1 << 20, pre_buffer=False)
-        except (pa.ArrowException, OSError) as error:
+        except (pa.ArrowException, OSError, *DAMAGE) as error:
             if isinstance(error, OSError) and error.errno:
                 raise unreadable(self.source.path, error) from error
             raise HarError(
@@ -258,6 +285,18 @@ def _kind(cells: list[str]) -> str:
     kinds = Counter(map(kind_of, cells))
     del kinds["empty"]
     return kinds.most_common(1)[0][0] if kinds else "empty"
+
+
+def _check_columns(source: Source, n_columns: int) -> None:
+    if n_columns > MAX_COLUMNS:
+        raise HarError(
+            f"{source} has {n_columns:,} columns; the limit is {MAX_COLUMNS:,}. "
+            "Give a table with a row per sample and a column per channel."
+        )
+
+
+def _filled_width(row: list[str]) -> int:
+    return max((index + 1 for index, cell in enumerate(row) if cell), default=0)
 
 
 def _padded(cells: list[str], length: int) -> list[str]:

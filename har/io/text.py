@@ -117,6 +117,6 @@ def _clean(block: bytes, notes: Notes) -> bytes:
 
 
 def _as_western(run: re.Match[str]) -> str:
-    """Western words have few accents in a row; longer runs are of an unknown code page."""
-    raw = run[0].encode(errors="surrogateescape")
-    return raw.decode("cp1252", errors="replace") if len(raw) < 3 else "\ufffd"
+    """Western text has few accents in a row; anything else is of an unknown code page."""
+    text = run[0].encode(errors="surrogateescape").decode("cp1252", errors="replace")
+    return text if len(text) == 1 or (len(text) == 2 and text.isalpha()) else "\ufffd"

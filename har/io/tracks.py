@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 from itertools import chain
 
 import numpy as np
+import pyarrow as pa
 
 from har.errors import HarError
 from har.events import UNLABELLED
@@ -51,7 +52,7 @@ class Track:
         self.clock = Clock(table, description, flag_units, rate_hz, notes)
         self.labels = {UNLABELLED: 0}
         self.n_rows = 0
-        self._tick_s: float | None = None
+        self._batching: repairs.Batching | None = None
         self._assumed_rad_s: list[int] = []
         self._blocks = self._parsed(table)
         head = next(self._blocks, None)
@@ -66,8 +67,8 @@ class Track:
 
     def samples(self) -> Iterator[Samples]:
         blocks: Iterable[Samples] = map(self._in_si, self._blocks)
-        if self._tick_s:
-            blocks = repairs.spread(blocks, self.rate_hz, self._tick_s, self.source, self._notes)
+        if self._batching:
+            blocks = repairs.spread(blocks, self._batching, self.source, self._notes)
         blocks = repairs.in_order(blocks, self.gap_s, 0 if self.source.live else 64, self._notes)
         if self.description.held:
             blocks = repairs.between_updates(blocks, self._sensors, self._notes)
@@ -88,7 +89,7 @@ class Track:
             for position in latest:
                 latest[position] = self._carry_forward(values, position, latest[position])
             if self.description.zero_is_missing and (acc := self._sensors.get("acc")):
-                values[np.ix_(~values[:, acc].any(axis=1), acc)] = np.nan
+                values[np.ix_(np.flatnonzero(~values[:, acc].any(axis=1)), acc)] = np.nan
             block = Samples(self.clock(rows, n_rows), values)
             if not (timed := np.abs(block.time_s) < _LARGEST_VALUE).all():
                 self._notes.count("Rows without a time, left out", (~timed).sum())
@@ -96,8 +97,8 @@ class Track:
             if len(block.time_s):
                 yield block
 
-    def _codes(self, cells: object) -> np.ndarray:
-        encoded = cells.dictionary_encode()  # type: ignore[attr-defined]
+    def _codes(self, cells: pa.Array) -> np.ndarray:
+        encoded = cells.dictionary_encode()
         names = [to_label(cell, self.source) for cell in encoded.dictionary.to_pylist()]
         codes = [self.labels.setdefault(name, len(self.labels)) for name in names]
         if len(self.labels) > MAX_LABELS:
@@ -130,16 +131,15 @@ class Track:
                 "give each subject and each device a file of its own."
             )
         found: tuple[float, float | None] | None = None
-        if repairs.shares_times(rows):
-            if shared := repairs.shared_rate(rows.time_s):
-                found, self._tick_s = (shared[0], None), shared[1]
-            elif flag_hz:
-                found, self._tick_s = (flag_hz, None), 1.5
-        elif (steps_s > 0).any():
+        stated_hz = self.description.rate_hz or flag_hz
+        self._batching = repairs.find_batching(rows, stated_hz)
+        if self._batching:
+            found = self._batching.rate_hz, None
+        elif (steps_s > 0).sum() > 0.2 * len(steps_s):
             # Only neighbours are sorted, so that a clock that starts again stays apart.
             runs = np.split(rows.time_s, np.flatnonzero(steps_s < -longest_step_s(np.inf)) + 1)
             found = estimate_rate(np.concatenate([np.unique(run) for run in runs]))
-        elif stated_hz := self.description.rate_hz or flag_hz:
+        elif stated_hz:
             found = stated_hz, None
         if found is None:
             raise HarError(
@@ -234,7 +234,7 @@ class Track:
             self._notes.add(f"{size}, so it was read as {unit.name} (see --units).")
         elif not stated and not seen:
             self._notes.add(f"{name} states no unit and was taken as {unit.name} (see --units).")
-        elif steady and not linear and not 0.75 < level_g < 1.25 and (seen or level_g > 0.3):
+        if steady and not linear and not 0.75 < level_g < 1.25 and (seen or level_g > 0.3):
             self._notes.add(f"{name} rests at {level_g:.3g} g, not at 1 g. Check --units.")
         if not complete:
             self._notes.add(f"{name} has only {len(columns)} of its 3 axes.")

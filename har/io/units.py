@@ -28,6 +28,7 @@ MICROSECONDS = Unit("µs", "time", 1e-6)
 NANOSECONDS = Unit("ns", "time", 1e-9)
 DAYS = Unit("days", "time", 86400.0)
 COUNTS = Unit("counts", "counts", 1.0)
+SI_UNITS = {"acc": M_S2, "gyr": RAD_S}
 
 _SPELLINGS = {
     G: "g gs g's",

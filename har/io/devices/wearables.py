@@ -1,0 +1,108 @@
+"""MetaWear, Shimmer, Xsens DOT, ActiGraph, GENEActiv and Axivity."""
+
+import re
+
+from har.errors import HarError
+from har.io import units
+from har.io.columns import (
+    LABEL,
+    TIME,
+    UNUSED,
+)
+from har.io.devices.file import DeviceFile
+from har.io.units import Unit
+from har.recording import axes
+
+
+def metawear(file: DeviceFile) -> str | None:
+    if not {"epoch_ms", "epoc_ms"} & set(file.names) or "x_axis" not in "".join(file.names):
+        return None
+    file.keep_sensors()
+    return "MetaWear"
+
+
+def shimmer(file: DeviceFile) -> str | None:
+    pattern = r"(?:.*?_)??(?:time_?stamp.*|(accel|gyro|mag)_(?:\w+_)?([xyz]))_(?:un)?cal"
+    names = file.names
+    matches = [re.fullmatch(pattern, name[:200]) for name in names]
+    if not any(match and match[1] for match in matches):
+        return None
+    description = file.description
+    label = description.find(LABEL)
+    file.assign()
+    # Calibrated columns first; of the two accelerometers, the low-noise one.
+    ranks = [(name.endswith("uncal"), "_wr_" in name) for name in names]
+    for column in sorted(description.columns, key=lambda each: ranks[each.index]):
+        if match := matches[column.index]:
+            role = f"{match[1][:3]}_{match[2]}" if match[1] else TIME
+            column.role = UNUSED if description.find(role) else role
+            if names[column.index].endswith("uncal"):
+                column.unit = units.COUNTS if match[1] else Unit("ticks", "time", 1 / 32768)
+        elif column is label:
+            column.role = LABEL
+    file.set_units(time=units.MILLISECONDS, acc=units.M_S2, gyr=units.DEG_S)
+    description.clock_is_arbitrary = True
+    return "Shimmer"
+
+
+def xsens_dot(file: DeviceFile) -> str | None:
+    # MT Manager's files, whose preamble is in // comments, have other units.
+    names = [name.replace("_", "") for name in file.names]
+    if "sampletimefine" not in names or file.preamble.startswith("//"):
+        return None
+    file.keep_sensors()
+    for column in file.description.columns:
+        column.role = UNUSED if column.role == TIME else column.role
+    file.description.columns[names.index("sampletimefine")].role = TIME
+    file.set_units(time=units.MICROSECONDS, acc=units.M_S2, gyr=units.DEG_S)
+    file.description.clock_wrap, file.description.clock_is_arbitrary = 1 << 32, True
+    if "freeaccx" in names:
+        file.notes.add("FreeAcc is in the earth's frame, not in the sensor's.")
+    return "Xsens DOT"
+
+
+def actigraph(file: DeviceFile) -> str | None:
+    if "created by actigraph" not in file.preamble[:200].lower():
+        return None
+    description = file.description
+    epoch = re.search(r"(?i)epoch period \S+ (\d+:\d+:\d+)", file.preamble)
+    if epoch and epoch[1].strip("0:"):
+        raise HarError(
+            f"{file.table.source} holds ActiGraph activity counts per epoch of {epoch[1]}, not raw "
+            "acceleration. In ActiLife, export the .gt3x file as raw CSV."
+        )
+    if rate := re.search(r"(?i)\bat (\d+) Hz", file.preamble):
+        description.rate_hz = float(rate[1]) or None
+    if order := re.search(r"(?i)date format (\S+)", file.preamble):
+        letters = "".join(dict.fromkeys(re.findall("[dmy]", order[1].lower())))
+        description.date_order = letters if letters in ("dmy", "mdy", "ymd") else None
+    if not any(file.names):
+        file.assign(*([TIME] if file.table.kinds[0] == "date" else []), *axes("acc"))
+    elif "axis1" in file.names and not description.find("acc_x"):
+        for name, role in (("axis1", "acc_y"), ("axis2", "acc_x"), ("axis3", "acc_z")):
+            if name in file.names:
+                description.columns[file.names.index(name)].role = role
+    file.keep_sensors()
+    file.set_units(acc=units.G, gyr=units.DEG_S)
+    description.zero_is_missing = True
+    return "ActiGraph"
+
+
+def geneactiv(file: DeviceFile) -> str | None:
+    if not re.match(r"(?i)\W*device type\W+geneactiv", file.preamble):
+        return None
+    if len(file.names) >= 12:
+        raise HarError(
+            f"{file.table.source} holds GENEActiv means per epoch, not raw acceleration. "
+            "Convert the .bin file to CSV without epochs."
+        )
+    file.assign(TIME, *axes("acc"))
+    others = ("time", "x", "y", "z", "light", "button", "temperature")
+    for column, name in zip(file.description.columns, others, strict=False):
+        column.header = name
+    file.set_units(acc=units.G)
+    return "GENEActiv"
+
+
+def axivity(file: DeviceFile) -> str | None:
+    return "Axivity" if file.names[:2] == ["time", "accel_x_g"] else None
