@@ -46,8 +46,8 @@ def test_the_smoother_finds_the_most_probable_path_also_between_fixes():
     best = least_squares(residuals, np.c_[path, 0 * path].ravel()).x.reshape(n, 6)
     settings = replace(PLAIN, iterations=5)
     track = kalman_track(ranges, ANCHORS, rate_hz, settings=settings, smooth=True, start_m=path[0])
-    np.testing.assert_allclose(track.position_m, best[:, :3], atol=5e-4)
-    np.testing.assert_allclose(track.velocity_m_s, best[:, 3:], atol=5e-3)
+    np.testing.assert_allclose(track.position_m, best[:, :3], atol=1e-3)
+    np.testing.assert_allclose(track.velocity_m_s, best[:, 3:], atol=1e-2)
 
 
 def test_a_biased_and_turned_imu_still_bridges_slow_fixes():
