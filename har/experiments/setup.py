@@ -3,6 +3,9 @@
 from collections import Counter
 from collections.abc import Sequence
 
+import numpy as np
+import pandas as pd
+
 from har.errors import unknown_name
 from har.recording import Dataset, sensors
 
@@ -25,3 +28,10 @@ def channels_at(data: Dataset, position: str | None = None) -> Sequence[str]:
         raise unknown_name("sensor position", position, [each[:-1] or "null" for each in prefixes])
     others = tuple(each for each in prefixes if len(each) > len(prefix))
     return [x for x in data.channels if x.startswith(prefix) and not x.startswith(others)]
+
+
+def resampling_units(windows: pd.DataFrame, rate_hz: float) -> np.ndarray:
+    """What a bootstrap draws: subjects, or minutes of recording where subjects are under five."""
+    if windows["subject"].nunique() >= 5:
+        return windows["subject"].to_numpy(str)
+    return windows.groupby(["recording", windows["start"] // (60 * rate_hz)]).ngroup().to_numpy()

@@ -1,0 +1,104 @@
+"""Eigenspaces of a raw signal at several segment lengths (Huynh 2008, §4.2.6 and §4.4.5)."""
+
+from collections.abc import Sequence
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.ndimage import minimum_filter1d
+from sklearn.base import BaseEstimator
+from sklearn.utils.validation import check_is_fitted
+
+from har.discovery.eigenspaces import (
+    ADMISSION_FACTOR,
+    REJECTED,
+    Eigenspace,
+    grow,
+    neighbour_distance,
+    savings_matrix,
+    seed_indices,
+    select_greedily,
+)
+from har.errors import HarError
+from har.windows import sliding_windows
+
+
+class MultiScaleEigenspaces(BaseEstimator):
+    """Grow sets on disjoint segments of each length, and let all compete for the samples.
+
+    The signal has shape (n_samples,), and `lengths` are in samples. Errors are RMS per sample, so
+    that one threshold serves all lengths; the thesis charges them per segment in eq. 4.8 and per
+    sample in eq. 4.9. `tolerance` and `n_seeds` are those of `MultipleEigenspaces`.
+
+    Attributes
+    ----------
+    grown_, spaces_ : all grown `Eigenspace`s, and the selected ones. `len(mean)` is the length.
+    savings_ : the matrix that selection works on, a row per grown set.
+    """
+
+    def __init__(
+        self,
+        lengths: Sequence[int] = (44, 50, 59),
+        *,
+        tolerance: float = 0.5,
+        n_seeds: int = 100,
+        random_state: int | None = 0,
+    ) -> None:
+        self.lengths = lengths
+        self.tolerance = tolerance
+        self.n_seeds = n_seeds
+        self.random_state = random_state
+
+    def fit(self, X: ArrayLike, y: Any = None) -> Self:
+        signal = self._checked(X, n_segments=2)
+        cuts = [sliding_windows(signal, length, length) for length in self.lengths]
+        scales = [neighbour_distance(x, self.random_state) / np.sqrt(x.shape[1]) for x in cuts]
+        self.rho_max_ = self.tolerance * float(np.median(scales))
+        self.grown_: list[Eigenspace] = []
+        covered, errors = [], []
+        for segments in cuts:
+            length = segments.shape[1]
+            rho_max, tail = self.rho_max_ * np.sqrt(length), (0, len(signal) % length)
+            for seed in seed_indices(segments, self.n_seeds, self.random_state):
+                self.grown_.append(space := grow(segments, seed, rho_max))
+                relative = space.errors(segments) / (ADMISSION_FACTOR * rho_max)
+                covered.append(np.pad(space.members.repeat(length), tail))
+                errors.append(np.pad(relative.repeat(length), tail))
+        self.savings_ = savings_matrix(self.grown_, np.array(covered), np.array(errors), unit=1)
+        self.spaces_ = [self.grown_[index] for index in select_greedily(self.savings_)]
+        return self
+
+    def errors(self, X: ArrayLike) -> np.ndarray:
+        """The error of the segment that ends at each sample, shape (n_samples, n_spaces).
+
+        Samples before the first whole segment take its error.
+        """
+        check_is_fitted(self)
+        signal, columns = self._checked(X, n_segments=1), []
+        for space in self.spaces_:
+            length = len(space.mean)
+            errors = space.errors(sliding_windows(signal, length, 1)) / np.sqrt(length)
+            columns.append(np.pad(errors, (length - 1, 0), mode="edge"))
+        return np.column_stack(columns)
+
+    def predict(self, X: ArrayLike) -> np.ndarray:
+        """The best eigenspace per sample, or -1.
+
+        The error swings with the segment's phase, so each model is judged by its least error
+        over the past segment length.
+        """
+        errors = self.errors(X)
+        for column, space in zip(errors.T, self.spaces_, strict=True):
+            size = len(space.mean)
+            column[:] = minimum_filter1d(column, size, mode="nearest", origin=(size - 1) // 2)
+        admitted = errors.min(axis=1) < ADMISSION_FACTOR * self.rho_max_
+        return np.where(admitted, errors.argmin(axis=1), REJECTED)
+
+    def _checked(self, X: ArrayLike, n_segments: int) -> np.ndarray:
+        signal, least = np.asarray(X, dtype=np.float64), n_segments * max(self.lengths)
+        if signal.ndim != 1 or len(signal) < least or not np.isfinite(signal).all():
+            raise HarError(
+                f"Give one finite signal of at least {least} samples, or shorter lengths; got "
+                f"shape {signal.shape}."
+            )
+        return signal
