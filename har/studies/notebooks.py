@@ -64,6 +64,8 @@ def check_parameters(path: Path, parameters: Mapping[str, Any]) -> None:
     for name, value in parameters.items():
         if name not in defaults:
             raise unknown_name(f"parameter of {path.stem}:", name, defaults)
+        if name == "output_dir":
+            raise HarError("The parameter 'output_dir' is set by har. Use -o for the folder.")
         default = defaults[name]
         if default is not None and value is not None and _kind(value) != _kind(default):
             raise HarError(

@@ -91,8 +91,6 @@ def run_study(
 def _for_kernel(source: Path, parameters: Mapping[str, Any]) -> dict[str, Any]:
     """Check the parameters, and adapt paths to a kernel that starts in its results folder."""
     notebooks.check_parameters(source, parameters)
-    if "output_dir" in parameters:
-        raise HarError("The parameter 'output_dir' is set by the runner. Use -o for the folder.")
     adapted = dict(parameters)
     if "output_dir" in notebooks.default_parameters(source):
         adapted["output_dir"] = "."

@@ -97,7 +97,11 @@ def _relative(paths: Iterable[Path]) -> list[str]:
 
 
 if __name__ == "__main__":
-    for source in [*notebooks.NOTEBOOKS.glob("*.ipynb"), *ROOT.glob("docs/*.ipynb")]:
+    for source in [
+        *notebooks.NOTEBOOKS.glob("*.ipynb"),
+        *ROOT.glob("docs/*.ipynb"),
+        *ROOT.glob("har/*/*.ipynb"),
+    ]:
         notebooks.clean(source)
     for target, text in pipeline_files().items():
         write_text(target, text)

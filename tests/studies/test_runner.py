@@ -37,7 +37,7 @@ def test_a_failed_run_keeps_the_earlier_results(toy_study, tmp_path, size, messa
     with pytest.raises(HarError, match=message):
         run_study(str(toy_study), tmp_path / "out", {"size": size})
     assert (tmp_path / "out" / "metrics.json").read_text() == "earlier"
-    assert sorted(os.listdir(tmp_path / "out")) == ["metrics.json", *left]
+    assert sorted(path.name for path in (tmp_path / "out").iterdir()) == ["metrics.json", *left]
 
 
 @pytest.mark.parametrize(
