@@ -22,7 +22,7 @@ def _update(path: Path, rows: pd.DataFrame) -> None:
 
 
 def main(asked: list[str]) -> None:
-    modules = [x.name for x in pkgutil.iter_modules([str(HERE)])]
+    modules = [x.name for x in pkgutil.iter_modules([str(HERE)]) if not x.ispkg]
     tasks = [x.replace("_", "-") for x in modules if x not in ("__main__", "harness")]
     for task in asked or tasks:
         if task not in tasks:

@@ -4,10 +4,10 @@ import numpy as np
 
 import har
 from benchmarks.harness import Comparison, Growth, best_time_s, peak_mb
+from benchmarks.peers.features import SEGLEARN, seglearn_features, tsfel_features
 from har.features.banks import LIU_FEATURES
 from har.features.engine import FeatureBank
 from har.windows import make_windows
-from tests.features.peers import SEGLEARN, seglearn_features, tsfel_features
 
 RATE_HZ = 50.0
 

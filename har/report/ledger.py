@@ -13,10 +13,11 @@ CATALOGUE = Path(__file__).parent / "catalogue"
 LEDGER_COLUMNS = ["id", "caption", "status", "evidence", "dataset", "path"]
 _INTERVAL = ["ci_low", "ci_high"]
 CLAIM_COLUMNS = ["id", "claim", "verdict", "effect", *_INTERVAL, "evidence", "dataset", "path"]
-SCORE_COLUMNS = ["study", "dataset", "protocol", "method", "metric", "value", *_INTERVAL, "published"]  # fmt: skip
+_SCORE_FIELDS = ["protocol", "method", "metric", "value", *_INTERVAL, "published"]
+SCORE_COLUMNS = ["study", "dataset", *_SCORE_FIELDS]
 _ROW_COLUMNS = {
     "artifacts": ["id", "file", "caption"],
-    "scores": SCORE_COLUMNS[2:],
+    "scores": _SCORE_FIELDS,
     "claims": ["id", "verdict", "effect", *_INTERVAL, "rule", "reason"],
     "leakage": ["what", "metric", "leaky", "leak_free"],
 }

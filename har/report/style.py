@@ -6,11 +6,13 @@ from collections.abc import Iterable
 import matplotlib as mpl
 import seaborn as sns
 from matplotlib.figure import Figure
+from matplotlib.font_manager import findfont
 from matplotlib.typing import ColorType
-from PIL import Image
+from PIL import Image, ImageDraw, ImageFont, ImageOps
 
 WIDTH_IN = 9.0
 DPI = 100
+_FOOTER_PX = 14
 GREY = "#777777"
 # Okabe and Ito's colours, which stay apart under colour blindness.
 PALETTE = ("#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#56B4E9", "#333333", "#F0E442")
@@ -62,11 +64,13 @@ def class_colours(classes: Iterable[str]) -> dict[str, ColorType]:
 
 def to_png(figure: Figure, footer: str = "") -> bytes:
     """Render with a palette, which halves the size, and without a timestamp."""
-    if footer:
-        figure.text(1, -0.01, footer, ha="right", va="top", size=7.5, c=GREY, parse_math=False)
     rendered, reduced = io.BytesIO(), io.BytesIO()
     figure.savefig(rendered, format="png", dpi=DPI, bbox_inches="tight", pad_inches=0.08)
     image = Image.open(rendered).convert("RGB")
+    if footer:  # on a strip of its own, where no legend can meet it
+        image = ImageOps.expand(image, (0, 0, 0, _FOOTER_PX), "white")
+        font = ImageFont.truetype(findfont("DejaVu Sans"), 10)
+        ImageDraw.Draw(image).text((image.width - 8, image.height - 3), footer, GREY, font, "rd")
     palette = image.quantize(256, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE)
     palette.save(reduced, format="png", optimize=True)
     return reduced.getvalue()

@@ -7,6 +7,7 @@ from sklearn.model_selection import GridSearchCV
 from sklearn.neighbors import KNeighborsClassifier
 from sklearn.pipeline import make_pipeline
 
+from benchmarks.peers.features import SEGLEARN, seglearn_features, tsfel_features
 from har import HarError, Recording
 from har.evaluation.splits import subject_folds
 from har.events import events_from_labels
@@ -15,7 +16,6 @@ from har.features.banks import FEATURES, LIU_FEATURES
 from har.features.engine import FeatureBank
 from har.recording import axes
 from har.windows import make_windows
-from tests.features.peers import SEGLEARN, seglearn_features, tsfel_features
 
 ONE_SIGNAL = [name for name, feature in FEATURES.items() if feature.n_signals == 1]
 
