@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 from sklearn.base import clone
 
+from har.errors import HarError
 from har.evaluation.event_errors import TIMING_ERRORS
 from har.evaluation.intervals import Estimate, bootstrap, bootstrap_ratio
 from har.experiments.locations import training_instances
@@ -38,11 +39,12 @@ def inertial_chain(fold: Fold, spotter: StringSpotter, seed: int) -> dict[str, p
         for rule in RULES
     }
     stages["merged"] = merge_by_confidence(stages["polynomial"])
-    for name, estimator in {
+    estimators: dict[str, GestureSpotter | WindowSpotter] = {
         "best": GestureSpotter(random_state=seed),
         "best-no-context": GestureSpotter(masks=[ForestMask(context=False, random_state=seed)]),
         "sliding-window": WindowSpotter(random_state=seed),
-    }.items():
+    }
+    for name, estimator in estimators.items():
         stages[name] = on_timeline(fold.test, estimator.fit(train).predict(test))
     return stages
 
@@ -82,17 +84,21 @@ def located_chain(
 ) -> dict[str, pd.DataFrame]:
     """The thesis's chain for each location model, as stages `<model> <stage>`.
 
+    A class whose wrists hardly move has no template, and keeps its location stretches.
     `to_the_end` goes on to the plausibility check and the merge, and adds the earlier system.
     """
-    hits = {
-        rule: clone(spotter).set_params(rule=rule).fit(fold.train).predict(fold.test)
-        for rule in RULES
-    }
+    fitted = {rule: clone(spotter).set_params(rule=rule).fit(fold.train) for rule in RULES}
+    hits = {rule: each.predict(fold.test) for rule, each in fitted.items()}
+    motionless = [label for label, own in fitted["minimum"].templates_.items() if not own]
     stages = dict(hits)
     for model in LOCATION_MODELS:
         locator = location_spotter(model, meta, seed).fit(fold.train)
         own = {"location": locator.predict(fold.test)}
-        own |= {rule: within(hits[rule], own["location"]) for rule in RULES}
+        unrefined = own["location"][own["location"]["label"].isin(motionless)]
+        for rule in RULES:
+            own[rule] = pd.concat(
+                [within(hits[rule], own["location"]), unrefined], ignore_index=True
+            )
         if to_the_end:
             own["plausible"] = locator.plausible(fold.test, own["polynomial"])
             own["merged"] = merge_by_confidence(own["plausible"])
@@ -150,6 +156,14 @@ class Inspection:
         return table.assign(gesture=table.index.isin(own))
 
 
+def easy_to_hard(result: Spotted, spotter: StringSpotter) -> list[str]:
+    """The classes that have a template, by falling F1 under the minimum rule."""
+    ranked = result.class_f1("minimum").sort_values(ascending=False, kind="stable").index
+    if moving := [label for label in ranked if spotter.templates_.get(label)]:
+        return moving
+    raise HarError("No class moves enough to give a motion string. Check the units and the labels.")
+
+
 def inspect(spotter: StringSpotter, timeline: Timeline, label: str) -> Inspection:
     template = max(spotter.templates_[label], key=lambda each: each.weight)
     scan = template.scan(trajectory(timeline, template.sensor), timeline.spans)
@@ -176,7 +190,7 @@ def timing_change_s(result: Spotted, stage: str, over: str, kind: str) -> Estima
         for timing in map(result.timing, (stage, over))
     ]
     pairs = np.stack([x.reindex(result.groups, fill_value=0) for x in totals], axis=1)
-    return bootstrap(pairs, lambda rows: -np.diff(share(rows.sum(axis=0)))[0])
+    return bootstrap(pairs, lambda rows: np.subtract(*share(rows.sum(axis=0))))
 
 
 def _up_to(recording: Recording, end: int) -> Recording:

@@ -189,7 +189,7 @@ def gain_from_own_setting(result: Spotted, stages: Sequence[str]) -> Estimate:
         elsewhere.mean(axis=2).argmax(axis=1)[:, None, None],
     )
     chosen = np.hstack([np.take_along_axis(cells, x[..., None], axis=1) for x in choices])
-    return bootstrap(chosen, lambda rows: -np.diff(f1(rows.sum(axis=0)).mean(axis=1))[0])
+    return bootstrap(chosen, lambda rows: np.subtract(*f1(rows.sum(axis=0)).mean(axis=1)))
 
 
 def _cells(result: Spotted, stages: Sequence[str]) -> np.ndarray:

@@ -122,7 +122,7 @@ class Spotted:
     groups: list[str]
     rate_hz: float
     joined_truths: Mapping[str, pd.DataFrame] = field(default_factory=dict)
-    _counts: dict[str, pd.DataFrame] = field(default_factory=dict, init=False, repr=False)
+    _counts: dict[object, pd.DataFrame] = field(default_factory=dict, init=False, repr=False)
 
     @property
     def classes(self) -> list[str]:
@@ -130,7 +130,9 @@ class Spotted:
 
     def counts(self, stage: str, by: str = "recording") -> pd.DataFrame:
         """The event error table by `recording` (the group) or by `label`."""
-        return self.cells(stage).groupby(by).sum()
+        if (stage, by) not in self._counts:
+            self._counts[stage, by] = self.cells(stage).groupby(by).sum()
+        return self._counts[stage, by]
 
     def cells(self, stage: str) -> pd.DataFrame:
         """The event error table by group and label, with a row for every pair.
@@ -164,7 +166,7 @@ class Spotted:
         columns = F1_COLUMNS if metric == "f1" else list(SHARES.get(metric, (metric, "true")))
         measure = f1 if metric == "f1" else share
         pairs = np.stack([self.counts(name)[columns] for name in (stage, over)], axis=1)
-        return bootstrap(pairs, lambda rows: -np.diff(measure(rows.sum(axis=0)))[0])
+        return bootstrap(pairs, lambda rows: np.subtract(*measure(rows.sum(axis=0))))
 
     def joined(self, stage: str, classes: Mapping[str, str]) -> "Spotted":
         """Add the stage `<stage>, joined`, in which `classes` renames truth and prediction."""
@@ -230,7 +232,7 @@ def f1(counts: np.ndarray) -> np.ndarray:
 
 def run_folds(folds: Sequence[Fold], chain: Chain) -> Spotted:
     """Apply `chain`, which gives candidates on the fold's test timeline by stage, and pool them."""
-    results = parallel_map(chain, folds, threads=True)
+    results = parallel_map(chain, folds)
     shifts = np.cumsum([0, *(len(fold.test) for fold in folds)])
 
     def pooled(tables: Iterable[pd.DataFrame]) -> pd.DataFrame:

@@ -30,6 +30,16 @@ def falling_runs(costs: np.ndarray) -> np.ndarray:
     return np.c_[moving[edges[::2]], moving[edges[1::2] - 1] + 1]
 
 
+def cheapest(costs: np.ndarray, runs: np.ndarray) -> np.ndarray:
+    """The index of the least of the whole-number `costs` in each run; the first of equal ones.
+
+    >>> cheapest(np.array([5, 2, 2, 3, 4, 1]), np.array([[0, 3], [4, 5]])).tolist()
+    [1, 5]
+    """
+    ranked = np.append(costs * len(costs) + np.arange(len(costs)), 0)
+    return np.minimum.reduceat(ranked, (runs + np.array([0, 1])).ravel())[::2] % max(len(costs), 1)
+
+
 @njit(cache=True, nogil=True)
 def run_features(costs: np.ndarray, runs: np.ndarray) -> np.ndarray:
     """The `RUN_FEATURES` of each run, shape (n_runs, 5).

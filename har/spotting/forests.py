@@ -30,10 +30,10 @@ _JITTER = list(product((-0.15, 0, 0.15), repeat=2))
 class ForestMask(BaseEstimator):
     """Keep a candidate if a forest gives its class a probability of `threshold` or more.
 
-    The forest learns from the true events, jittered, and from the spotter's own training candidates. One
-    that mostly coincides with an event (intersection over union above 0.5) takes that event's
-    class, and one that hardly does (under 0.3) is null. So it learns the very mistakes that it
-    will meet. The probability becomes the candidate's `confidence`, comparable between classes.
+    The forest learns from the true events, jittered, and from the spotter's training candidates,
+    so it knows the very mistakes that it will meet. A candidate that mostly coincides with an event
+    (intersection over union above 0.5) takes that event's class, and one that hardly does (under
+    0.3) is null. The probability becomes its `confidence`, which is comparable between classes.
     `channels` defaults to the inertial ones.
     """
 
@@ -119,7 +119,7 @@ class WindowSpotter(BaseEstimator):
         timeline.require_rate(self.rate_hz_)
         windows = timeline.windows(self.length_, max(self.length_ // 4, 1))
         shares = _probabilities(self, timeline, windows)
-        for first, stop in np.searchsorted(windows[:, 0], timeline.spans):
+        for first, stop in windows[:, 0].searchsorted(timeline.spans):
             shares[first:stop] = uniform_filter1d(shares[first:stop], 5, axis=0)
         codes = np.r_[shares.argmax(axis=1), 0][timeline.nearest_windows(windows)]
         parts = []

@@ -60,7 +60,7 @@ class SegmentFirstSpotter(BaseEstimator):
         return self.stages(timeline)["fused"]
 
     def stages(self, timeline: Timeline) -> dict[str, pd.DataFrame]:
-        """The dwells as labelled by `motion`, by a vote of their samples' `location`, and `fused`."""
+        """The dwells as labelled by `motion`, by their samples' vote on `location`, and `fused`."""
         check_is_fitted(self)
         dwells = self.spotter_.predict(timeline).drop_duplicates(["start", "end"])
         return self.classify(timeline, dwells)

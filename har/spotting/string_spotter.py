@@ -10,7 +10,7 @@ from sklearn.base import BaseEstimator
 from sklearn.utils.validation import check_is_fitted
 
 from har.errors import HarError, unknown_name
-from har.spotting.cost_runs import falling_runs, fisher_direction, run_features, smoothed
+from har.spotting.cost_runs import cheapest, falling_runs, fisher_direction, run_features, smoothed
 from har.spotting.matching import matching_costs, medoid
 from har.spotting.motion_strings import (
     GAP,
@@ -54,12 +54,15 @@ class Template:
     def scan(self, curve: np.ndarray, spans: np.ndarray) -> Scan:
         length = len(self.symbols)
         string, samples = motion_string(curve, self.step, spans, padding=length + 1)
-        raw = matching_costs(self.symbols, string)[0] / (length * SKIP_COST)
+        costs, match_starts = matching_costs(self.symbols, string)
+        raw = costs / (length * SKIP_COST)
         smooth = smoothed(raw, length)
         runs = falling_runs(smooth)
-        ends = samples[runs[:, 1]] + 1
+        last = cheapest(costs, runs)
+        first = np.minimum(np.maximum(runs[:, 0] + 1, match_starts[last]), last)
+        ends = samples[last] + 1
         # Rest adds no symbol, so a run may reach back over any length of it.
-        starts = np.maximum(samples[runs[:, 0]], ends - self.longest)
+        starts = np.maximum(samples[first], ends - self.longest)
         return Scan(samples, raw, smooth, np.c_[starts, ends], run_features(smooth, runs))
 
     def scores(self, scan: Scan) -> np.ndarray:
@@ -82,10 +85,11 @@ class StringSpotter(BaseEstimator):
     run of its smoothed matching cost is a candidate. Nothing learnt for a class depends on the
     labels of another.
 
-    The thesis leaves the step, the costs and the weights open. We scale the step to each class,
-    weigh a trajectory by its training precision, cut a candidate to the longest training
-    event, and drop one that is over twice as quick as the quicker training gestures. The discriminant's negatives are all other runs of the training recordings, where the
-    thesis has only other gestures.
+    The thesis leaves the step, the costs and the weights open: we scale the step to each class,
+    and weigh a trajectory by its training precision. It takes the whole run for the gesture. We
+    take the run's cheapest match, cut it to the longest training event, and drop it if it is over
+    twice as quick as the quicker training gestures. The discriminant's negatives are all other
+    runs of the training recordings, where the thesis has only other gestures.
 
     Parameters
     ----------
@@ -217,7 +221,7 @@ class StringSpotter(BaseEstimator):
     def _candidates(
         self, timeline: Timeline, label: str, hits: list[tuple[np.ndarray, np.ndarray]]
     ) -> list[tuple[str, np.ndarray, np.ndarray]]:
-        if not self.vote or len(hits) < 2:
+        if not self.vote or len(hits) < 2 or not len(timeline):
             return [(label, *each) for each in hits]
         cuts, votes = _votes(timeline, self.templates_[label], hits)
         return [(label, *_above(timeline, cuts, votes, self.levels_[label]))]

@@ -26,17 +26,17 @@ _SHADE = "#cfe8dc"
 def precision_recall_paths(panels: Mapping[str, pd.DataFrame], n_columns: int) -> Figure:
     """A panel per table of `Spotted.points`, with a marker per stage."""
     n_rows = -(-len(panels) // n_columns)
-    size_in = WIDTH_IN, 0.9 + n_rows * min(2.6, 7 / n_columns)
+    size_in = min(WIDTH_IN, 2.5 + 3 * n_columns), 0.9 + n_rows * min(2.6, 7 / n_columns)
     figure, grid = plt.subplots(n_rows, n_columns, figsize=size_in, squeeze=False)
     stages = list(dict.fromkeys(stage for points in panels.values() for stage in points.index))
     looks = dict(zip(stages, zip(cycle("osD^vP*X<"), cycle(PALETTE[:7])), strict=False))
-    handles = {}
+    handles, ticks = {}, range(0, 101, 20 if n_columns < 4 else 50)
     for index, (ax, (title, points)) in enumerate(zip(grid.flat, panels.items(), strict=False)):
         for stage, point in (100 * points.fillna(0)).iterrows():
             marker, colour = looks[stage]
             xy = point["event_precision"], point["event_recall"]
             (handles[stage],) = ax.plot(*xy, marker, mec=colour, mfc="none", ms=6, clip_on=False)
-        ax.set(xlim=(0, 100), ylim=(0, 100), xticks=[0, 50, 100], yticks=[0, 50, 100])
+        ax.set(xlim=(0, 100), ylim=(0, 100), xticks=ticks, yticks=ticks)
         ax.set_title(title, size=8.5, pad=7, y=1)
         is_lowest = index + n_columns >= len(panels)
         ax.tick_params(labelleft=index % n_columns == 0, labelbottom=is_lowest)
@@ -45,21 +45,36 @@ def precision_recall_paths(panels: Mapping[str, pd.DataFrame], n_columns: int) -
         ax.remove()
     figure.supxlabel("event precision (%)")
     figure.supylabel("event recall (%)")
-    figure.legend(handles.values(), handles, loc="outside upper center", ncols=min(len(stages), 5))
+    figure.legend(
+        handles.values(),
+        handles,
+        loc="outside upper center",
+        ncols=3 if n_columns == 1 else 8,
+        columnspacing=1,
+        handletextpad=0.2,
+    )
     return figure
 
 
-def cost_series(inspections: Sequence["Inspection"], duration_s: float = 90) -> Figure:
+def cost_series(inspections: Sequence["Inspection"], duration_s: float = 60) -> Figure:
     """Raw and smoothed matching costs around the first true event of each class."""
     size_in = WIDTH_IN, 0.6 + 1.15 * len(inspections)
     figure, grid = plt.subplots(len(inspections), figsize=size_in, squeeze=False)
     for ax, seen in zip(grid[:, 0], inspections, strict=True):
         time_s, events_s = seen.scan.samples / seen.rate_hz, seen.events / seen.rate_hz
         start_s = max(0, events_s[0, 0] - duration_s / 2) if len(events_s) else 0
-        shown = (time_s >= start_s) & (time_s < start_s + duration_s)
+        first, stop = np.searchsorted(time_s, [start_s, start_s + duration_s])
+        shown = slice(max(first - 1, 0), stop + 1)
         _shade(ax, events_s)
-        ax.plot(time_s[shown], seen.scan.raw[shown], c=GREY, lw=0.6, label="raw")
-        ax.plot(time_s[shown], seen.scan.smooth[shown], c=PALETTE[3], lw=1, label="smoothed")
+        ax.step(time_s[shown], seen.scan.raw[shown], where="post", c=GREY, lw=0.6, label="raw")
+        ax.step(
+            time_s[shown],
+            seen.scan.smooth[shown],
+            where="post",
+            c=PALETTE[3],
+            lw=1,
+            label="smoothed",
+        )
         title = f"{seen.label} ({seen.template.sensor})"
         ax.set(title=title, xlim=(start_s, start_s + duration_s), ylim=(0, 1.05), ylabel="cost")
     ax.set_xlabel("time (s)")
