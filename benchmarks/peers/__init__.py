@@ -1,1 +1,1 @@
-"""Other implementations of our methods: the oracles of the tests and the peers of the benchmarks."""
+"""Other implementations of our methods: oracles for the tests, peers for the benchmarks."""

@@ -7,7 +7,6 @@ and a band its first.
 """
 
 import numpy as np
-from scipy.special import entr
 
 from har.features.block import Block, Feature, ratio
 
@@ -22,7 +21,8 @@ def _amplitude_sum(first: int, last: int, needed: int) -> Feature:
 def _entropy_bits(block: Block) -> np.ndarray:
     amplitudes = block.amplitudes[:, 1:]
     scale = ratio(np.ones(len(amplitudes)), amplitudes.sum(axis=1))
-    return entr(amplitudes * scale[:, None]).sum(axis=1) / np.log(2)
+    shares = amplitudes * scale[:, None]
+    return -np.einsum("ij,ij->i", shares, np.log2(np.maximum(shares, np.finfo(float).tiny)))
 
 
 FEATURES = {

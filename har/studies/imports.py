@@ -5,6 +5,8 @@ from collections.abc import Iterable, Iterator
 from functools import cache
 from pathlib import Path
 
+from IPython.core.inputtransformer2 import TransformerManager
+
 from har.studies.notebooks import read_notebook
 
 PACKAGE = Path(__file__).parents[1]
@@ -27,8 +29,9 @@ def imported_modules(source: str) -> Iterator[str]:
 
 
 def notebook_modules(path: Path) -> list[str]:
+    """The modules that a notebook imports. Its magics become plain Python first."""
     cells = [cell.source for cell in read_notebook(path).cells if cell.cell_type == "code"]
-    return list(imported_modules("\n".join(cells)))
+    return list(imported_modules(TransformerManager().transform_cell("\n".join(cells))))
 
 
 def module_files(modules: Iterable[str]) -> set[Path]:
