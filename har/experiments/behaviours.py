@@ -142,13 +142,15 @@ class Detection:
         return pd.DataFrame(rows, columns=["recording", "unit", "start", "end", "right"])
 
 
-def detect(front: FrontEnd, rules: dict[str, dict[str, Rule]] | None) -> Detection:
+def detect(
+    table: pd.DataFrame, outcome: Outcome, rules: dict[str, dict[str, Rule]] | None
+) -> Detection:
     """Run the state machine with each subject's rules; with None, every run of labels is an event.
 
-    Bounds are rows of `front.table`, so the streams follow one another on one axis.
+    Bounds are rows of `table`, so the streams follow one another on one axis.
     """
-    outcome, units = front.independent, resampling_units(front.independent.subjects)
-    streams = stream_slices(len(units), front.table["recording"])
+    units = resampling_units(outcome.subjects)
+    streams = stream_slices(len(units), table["recording"])
 
     def find(rows: slice) -> pd.DataFrame:
         if rules is None:

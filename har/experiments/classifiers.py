@@ -13,7 +13,7 @@ from sklearn.preprocessing import StandardScaler
 from sklearn.tree import DecisionTreeClassifier
 
 from har.errors import HarError, unknown_name
-from har.evaluation.intervals import Estimate, bootstrap, bootstrap_ratio
+from har.evaluation.intervals import N_RESAMPLES, Estimate, bootstrap_ratio
 from har.features.banks import AXIS_FEATURES, columns_of
 from har.features.gaussians import GAUSSIAN_MODELS
 from har.features.selection import ForwardSelector
@@ -32,7 +32,7 @@ _BLOCKS_PER_SUBJECT = 5
 
 
 def make_classifier(name: str) -> Any:
-    """The thesis gives no k; 5 is used. The tree is CART with entropy, which only resembles C4.5."""
+    """The thesis gives no k; 5 is used. The entropy tree is CART, and only resembles C4.5."""
     if name in GAUSSIAN_MODELS:
         return GaussianClassifier(name)
     if name == "knn":
@@ -152,9 +152,10 @@ def contrast(outcomes: Sequence[Outcome], weights: Sequence[float]) -> Estimate:
         np.add.at(counts[:, 0, index], cells, each.true == each.predicted)
         np.add.at(counts[:, 1, index], cells, 1)
 
-    def statistic(sample: np.ndarray) -> float:
-        hits, totals = sample.sum(axis=0)
-        present = np.maximum((totals > 0).sum(axis=1), 1)
-        return (hits / np.maximum(totals, 1)).sum(axis=1) / present @ weights
-
-    return bootstrap(counts, statistic)
+    # How often each unit is drawn, so that one product sums all resamples. Row 0 is the sample.
+    n_units = len(counts)
+    drawn = np.random.default_rng(0).multinomial(n_units, [1 / n_units] * n_units, N_RESAMPLES)
+    hits, totals = np.tensordot(np.vstack([np.ones(n_units), drawn]), counts, 1).swapaxes(0, 1)
+    present = np.maximum((totals > 0).sum(axis=2), 1)
+    values = ((hits / np.maximum(totals, 1)).sum(axis=2) / present * weights).sum(axis=1)
+    return Estimate(float(values[0]), *np.quantile(values[1:], [0.025, 0.975]).tolist())

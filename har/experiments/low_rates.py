@@ -1,14 +1,17 @@
 """Recognition from fewer samples, and from fewer windows (Siirtola 2015, §3.2)."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import product
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from har.experiments.classifiers import Outcome, make_selector, require_windows
+from har.experiments.classifiers import Outcome, make_selector, require_windows, resampling_units
 from har.features.engine import FeatureBank
 from har.features.rates import moving_average, sample_and_hold
+from har.features.subset_scores import thin_rows
 from har.parallel import parallel_map
 from har.recognition.discriminant import GaussianClassifier
 from har.recognition.quick_test import PeriodicQuickTest, Trace, follow_schedule
@@ -17,16 +20,13 @@ from har.windows import make_windows
 
 _TRUNK = ("torso", "back", "chest", "trunk")
 _WRIST = ("wrist", "arm", "hand")
-
-
-def is_wrist(site: str) -> bool:
-    return any(word in site for word in _WRIST)
+_ROWS_PER_CLASS = 400
 
 
 def trunk_and_wrist(sites: Sequence[str]) -> list[str]:
     """The thesis's two sites if the names suggest both; else the first site."""
     trunk = [site for site in sites if any(word in site for word in _TRUNK)]
-    wrist = [site for site in sites if is_wrist(site)]
+    wrist = [site for site in sites if any(word in site for word in _WRIST)]
     return [trunk[0], wrist[0]] if trunk and wrist else [sites[0]]
 
 
@@ -36,35 +36,69 @@ def bout_lengths_s(recordings: Sequence[Recording]) -> pd.Series:
     return ((events["end"] - events["start"]) / events["rate_hz"]).set_axis(events["label"])
 
 
-def features_at(
+class SlowSensor(NamedTuple):
+    """Windows at one rate, and for each held-out subject the smoothing that suits the others."""
+
+    table: pd.DataFrame
+    features: dict[float, np.ndarray]  # by the length of the moving average in seconds
+    smoothing_s: dict[str, float]
+
+    def features_for(self, subject: str) -> np.ndarray:
+        return self.features[self.smoothing_s[subject]]
+
+
+def slow_sensor(
     recordings: Sequence[Recording],
     rate_hz: float,
-    smoothing_s: float,
+    smoothings_s: Sequence[float],
     window_s: float,
     hop_s: float,
-) -> tuple[np.ndarray, pd.DataFrame]:
-    """The 42 low-rate features of the thinned and smoothed signal, and the windows' table."""
-    slow = [moving_average(sample_and_hold(each, rate_hz), smoothing_s) for each in recordings]
+) -> SlowSensor:
+    """Thin and smooth the signal, and take the 42 low-rate features. A length of 0 is no smoothing.
+
+    The lengths are compared by QDA on all features, with the training subjects in two folds.
+    """
+    slow = [sample_and_hold(each, rate_hz) for each in recordings]
     windows = make_windows(slow, window_s, hop_s, label="majority")
     require_windows(windows.table, window_s)
-    return FeatureBank("low-rate").fit_transform(windows), windows.table
+    features: dict[float, np.ndarray] = {}
+    for length_s in sorted(smoothings_s or [0]):
+        if length_s == 0 or length_s * rate_hz >= 1.5 or not features:  # else it is one sample
+            smooth = [moving_average(x, length_s) if length_s else x for x in slow]
+            smoothed = replace(windows, signals=np.concatenate([x.signals for x in smooth]))
+            features[length_s] = FeatureBank("low-rate").fit_transform(smoothed)
+    codes, (owners, names) = pd.factorize(windows.labels)[0], pd.factorize(windows.subjects)
+
+    def best(subject: int) -> float:
+        rows = np.flatnonzero(owners != subject)
+        rows = rows[thin_rows(codes[rows], _ROWS_PER_CLASS * (codes.max() + 1))]
+        units = np.unique(resampling_units(owners[rows]), return_inverse=True)[1]
+        hits = dict.fromkeys(features, 0)
+        for (length_s, X), half in product(features.items(), (units % 2 == 0, units % 2 == 1)):
+            model = GaussianClassifier().fit(X[rows[half]], codes[rows[half]])
+            hits[length_s] += np.sum(model.predict(X[rows[~half]]) == codes[rows[~half]])
+        return max(hits, key=hits.__getitem__)
+
+    return SlowSensor(windows.table, features, {x: best(at) for at, x in enumerate(names)})
 
 
-def recognise(features: np.ndarray, table: pd.DataFrame, train_every: int) -> Outcome:
+def recognise(sensor: SlowSensor, train_every: int) -> Outcome:
     """Nested forward selection and QDA, leaving each subject out."""
-    (codes, classes), owners = pd.factorize(table["label"]), pd.factorize(table["subject"])[0]
+    codes, classes = pd.factorize(sensor.table["label"])
+    owners, names = pd.factorize(sensor.table["subject"])
 
     def held_out(subject: int) -> np.ndarray:
         rows = np.flatnonzero(owners != subject)[::train_every]
+        features = sensor.features_for(names[subject])
         columns = make_selector("qda").fit(features[rows], codes[rows], owners[rows]).selected_
         model = GaussianClassifier().fit(features[np.ix_(rows, columns)], codes[rows])
         return model.predict(features[np.ix_(owners == subject, columns)])
 
     predicted = np.empty_like(codes)
-    for subject, part in enumerate(parallel_map(held_out, range(owners.max() + 1), threads=True)):
+    for subject, part in enumerate(parallel_map(held_out, range(len(names)), threads=True)):
         predicted[owners == subject] = part
-    names = classes.to_numpy(dtype=str)
-    return Outcome(names[codes], names[predicted], table["subject"].to_numpy(dtype=str))
+    labels = classes.to_numpy(dtype=str)
+    return Outcome(labels[codes], labels[predicted], names.to_numpy(dtype=str)[owners])
 
 
 @dataclass(frozen=True, eq=False)
@@ -123,26 +157,24 @@ class Sessions:
         return ((yes + no) / 2).mean(axis=1)
 
 
-def make_sessions(
-    features: np.ndarray, table: pd.DataFrame, train_every: int, seed: int
-) -> Sessions:
+def make_sessions(sensor: SlowSensor, train_every: int, seed: int) -> Sessions:
     """Play each subject's recordings one after another, in random order.
 
     Where a recording holds one activity, starting afresh at each would tell the quick test of
     every change.
     """
+    table = sensor.table
     subjects = table["subject"].to_numpy(dtype=str)
     turn = np.random.default_rng(seed).permutation(table["recording"].max() + 1)
     order = np.lexsort((table["start"], turn[table["recording"]], subjects))
-    features, subjects = features[order], subjects[order]
+    subjects = subjects[order]
     classes, true = np.unique(table["label"].to_numpy(dtype=str)[order], return_inverse=True)
 
     def held_out(subject: str) -> tuple[np.ndarray, np.ndarray]:
-        rows, own = (
-            np.flatnonzero(subjects != subject)[::train_every],
-            features[subjects == subject],
-        )
-        model = PeriodicQuickTest().fit(features[rows], true[rows])
+        features = sensor.features_for(subject)
+        rows = np.flatnonzero(subjects != subject)[::train_every]
+        own = features[order[subjects == subject]]
+        model = PeriodicQuickTest().fit(features[order[rows]], true[rows])
         accepts = np.zeros((len(own), len(classes)), dtype=bool)
         accepts[:, model.classes_] = np.transpose([each.predict(own) for each in model.binary_])
         return model.classes_[model.full_.predict(own)], accepts

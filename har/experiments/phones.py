@@ -1,4 +1,4 @@
-"""Phone recognition on unseen people, orientations, devices and body sites (Siirtola 2015, §3.1)."""
+"""Phone recognition on unseen people, orientations, devices and sites (Siirtola 2015, §3.1)."""
 
 from collections.abc import Callable, Mapping, Sequence
 from copy import deepcopy

@@ -76,17 +76,17 @@ def compare(
     def select(features: np.ndarray, rows: np.ndarray) -> dict[Setting, np.ndarray]:
         chosen = {}
         for model, name in dict.fromkeys(searched.values()):
-            selector = make_selector(model, max_rows=300 if model == "knn" else 1200)
+            selector = make_selector(model, max_rows=240 if model == "knn" else 1000)
             selector.fit(features[rows, parts[name]], codes[rows], owners[rows])
             chosen[model, name] = selector.selected_ + (parts[name].start or 0)
         return {setting: chosen[searched[setting]] for setting in settings}
 
-    shared = extract(everyone) if leak_words else None
-    fixed = select(extract(everyone), everyone) if leak_selection else None
+    shared = extract(everyone) if leak_words or leak_selection else None
+    fixed = select(shared, everyone) if shared is not None and leak_selection else None
 
     def run(fold: tuple[np.ndarray, np.ndarray]) -> dict[Setting, tuple[np.ndarray, np.ndarray]]:
         train, test = fold
-        features = extract(train) if shared is None else shared
+        features = shared if shared is not None and leak_words else extract(train)
         results = {}
         for setting, columns in (fixed or select(features, train)).items():
             model = make_classifier(setting[0]).fit(features[np.ix_(train, columns)], codes[train])

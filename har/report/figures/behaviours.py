@@ -38,7 +38,7 @@ def task_sequences(
         ax.plot((events["start"] - first) * hop_s, levels, ">", color=PALETTE[2], ms=5, zorder=3)
         ax.plot((events["end"] - first) * hop_s, levels, "o", color=PALETTE[3], zorder=3)
         verdict = "right" if sequence.right else "wrong"
-        ax.set_title(f"subject {outcome.subjects[first]}: order {verdict}", size=8, pad=2)
+        ax.set_title(f"{outcome.subjects[first]}: order {verdict}", size=8, pad=2)
         ax.set_xlim(-hop_s, time_s[-1] + hop_s)
         ax.set_yticks(range(len(classes)), _named(classes), size=6.5)
     for ax in axes.flat[len(sequences) :]:

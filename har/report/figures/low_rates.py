@@ -42,7 +42,7 @@ def accuracy_by_skip(sweep: pd.DataFrame, baseline: float) -> Figure:
 
 def session(tracks: Mapping[str, np.ndarray], hop_s: float) -> Figure:
     """A band per named sequence of window labels."""
-    figure, ax = plt.subplots(figsize=(WIDTH_IN, 2.8))
+    figure, ax = plt.subplots(figsize=(WIDTH_IN, 3.2))
     plot_timeline(ax, {name: events_from_labels(x) for name, x in tracks.items()}, scale=hop_s / 60)
     ax.set(xlabel="labelled time (min)")
     ax.margins(x=0)
