@@ -1,14 +1,14 @@
 """Tracking error against ground truth, with noise settings chosen on the other recordings."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from math import inf
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 from sklearn.model_selection import ParameterGrid
 
-from har.datasets.workshop import bike, sensors
 from har.errors import HarError
 from har.evaluation.intervals import Estimate, bootstrap
 from har.parallel import parallel_map
@@ -29,6 +29,15 @@ GRIDS: Mapping[str, Mapping[str, Sequence[float]]] = {
 }
 _IMU_RATE_HZ, _FULL_RATE_HZ = 100.0, 50.0
 _WARM_UP_S = 2.0
+
+
+class Ranging(NamedTuple):
+    """A simulated ranging system. `draw` turns a path (3, n_samples), anchors, the samples of the
+    fixes and a generator into ranges (n_anchors, n_samples).
+    """
+
+    anchors_m: Sequence[Sequence[float]]
+    draw: Callable[[np.ndarray, np.ndarray, slice, np.random.Generator], np.ndarray]
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,7 +79,15 @@ def has_ranges(data: Dataset) -> bool:
     return all("anchors_m" in recording.meta for recording in data)
 
 
-def make_trials(data: Dataset, slow_rate_hz: float = 1.4, seed: int = 0) -> list[Trial]:
+def with_anchors(data: Dataset, anchors_m: Sequence[Sequence[float]]) -> Dataset:
+    """Tell every recording where the anchors of its range channels stand."""
+    placed = (replace(each, meta={**each.meta, "anchors_m": anchors_m}) for each in data)
+    return replace(data, recordings=tuple(placed))
+
+
+def make_trials(
+    data: Dataset, ranging: Ranging, slow_rate_hz: float = 1.4, seed: int = 0
+) -> list[Trial]:
     """A trial per true track and recording. Ranges that the data lack are drawn from the truth.
 
     Of the simulator, only each subject's first sequence is used. IMUs faster than 100 Hz are
@@ -82,6 +99,10 @@ def make_trials(data: Dataset, slow_rate_hz: float = 1.4, seed: int = 0) -> list
             f"Dataset {data.name!r} needs a true track, true_pos_x, true_pos_y and true_pos_z, to "
             "measure tracking error against. Choose sim-workshop, uwb-imu or broad."
         )
+    if not has_ranges(data) and any(name.endswith("range_1") for name in data.channels):
+        raise HarError(
+            f"Dataset {data.name!r} has ranges but no anchors. Give anchors_m, an x, y, z for each."
+        )
     for stem in stems:
         data.require(channels=[*axes("acc", stem), *axes("gyr", stem)])
     recordings = [
@@ -92,7 +113,7 @@ def make_trials(data: Dataset, slow_rate_hz: float = 1.4, seed: int = 0) -> list
     if len(recordings) < 2:
         raise HarError("Tuning on other recordings needs at least 2 of them. Add one.")
     rng = np.random.default_rng(seed)
-    return [_trial(each, stem, slow_rate_hz, rng) for each in recordings for stem in stems]
+    return [_trial(each, stem, ranging, slow_rate_hz, rng) for each in recordings for stem in stems]
 
 
 def search(trials: Sequence[Trial], base: Settings) -> pd.DataFrame:
@@ -150,7 +171,9 @@ def _is_truth(channel: str) -> bool:
     return channel.startswith("true_") and channel.endswith("_pos_x")
 
 
-def _trial(recording: Recording, stem: str, slow_rate_hz: float, rng: np.random.Generator) -> Trial:
+def _trial(
+    recording: Recording, stem: str, ranging: Ranging, slow_rate_hz: float, rng: np.random.Generator
+) -> Trial:
     factor = max(1, round(recording.rate_hz / _IMU_RATE_HZ))
     n_samples, rate_hz = len(recording) // factor, recording.rate_hz / factor
     signals = recording.signals[: n_samples * factor].reshape(n_samples, factor, -1).mean(axis=1)
@@ -164,10 +187,10 @@ def _trial(recording: Recording, stem: str, slow_rate_hz: float, rng: np.random.
 
     def drawn(anchors_m: np.ndarray) -> np.ndarray:
         fixes = slice(None, None, max(1, round(rate_hz / _FULL_RATE_HZ)))
-        return np.where(seen, sensors.ranges(path_m.T, anchors_m, fixes, rng), np.nan).T
+        return np.where(seen, ranging.draw(path_m.T, anchors_m, fixes, rng), np.nan).T
 
     if "anchors_m" not in recording.meta:
-        anchors_m = np.array(bike.ANCHORS_M)
+        anchors_m = np.array(ranging.anchors_m)
         names = [f"{stem}_range_{number + 1}".lstrip("_") for number in range(len(anchors_m))]
         recording = replace(
             recording,

@@ -135,7 +135,7 @@ class LocationModel(ClassifierMixin, BaseEstimator):
         factors = self.factors_ if recall is None else self._factors(recall)
         scores = self.standardize(distances)
         within = (np.abs(scores) if self.two_sided else scores) <= factors
-        return (within | ~self.relevant_).all(axis=-1)
+        return np.asarray((within | ~self.relevant_).all(axis=-1))
 
     def median_distances(self, X: Sequence[ArrayLike]) -> np.ndarray:
         """The median over each track, shape (n_tracks, n_classes, n_hands)."""

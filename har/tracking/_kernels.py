@@ -7,7 +7,9 @@ The state is position and velocity (6), followed, with an IMU, by the error of i
 import numpy as np
 from numba import njit
 
-from har.tracking.ranges import LONGEST_BURST, MIN_RANGES, gauss_newton, invert_3x3
+from har.tracking.ranges import MIN_RANGES, gauss_newton, invert_3x3
+
+_PATIENCE = 8  # fixes in a row at which one anchor may be dropped before the filter doubts itself
 
 
 @njit(cache=True, nogil=True)
@@ -82,12 +84,12 @@ def _screen(
     iterations: int,
     lines: np.ndarray,
     used: np.ndarray,
-) -> bool:
+) -> None:
     """Settle where to linearise, and clear `used` for outliers: the worst first, half at most.
 
     A range is judged against the prediction, and then against the prediction and the other ranges
     together (Baarda's test), as between slow fixes the prediction alone is too vague to expose a
-    reflection. Returns whether any range was dropped.
+    reflection.
     """
     information, posterior = np.empty((3, 3)), np.empty((3, 3))
     point, pull, shift = np.empty(3), np.empty(3), np.empty(3)
@@ -125,7 +127,7 @@ def _screen(
                 if abs(residual) / left**0.5 > limit:
                     worst, limit = anchor, abs(residual) / left**0.5
         if worst < 0 or dropped == most:
-            return dropped > 0
+            return
         used[worst] = False
         dropped += 1
 
@@ -196,7 +198,7 @@ def forward(
     matrix, scratch, initial = np.eye(size), np.empty((size, size)), covariance.copy()
     lines, variances = np.empty((n_anchors, 4)), np.empty(n_anchors)
     cross, prior, origin = np.empty(size), np.empty(3), state[:3].copy()
-    streak = 0
+    streaks = np.zeros(n_anchors, np.int64)
     for fix in range(n_fixes):
         step_s, row, slot = steps_s[fix], ranges[fix], fix if remember else 0
         _transition(matrix, step_s, pushes[fix], decays[fix])
@@ -220,16 +222,19 @@ def forward(
             innovations[fix, anchor, 0] = lines[anchor, 3] / (2 * row[anchor])
             innovations[fix, anchor, 1] = deviation / (2 * row[anchor])
         kept, seen = used[fix], innovations[fix]
-        faulted = (iterations > 1 or gate < np.inf) and _screen(
-            state, covariance, row, anchors, variances, seen, gate, iterations, lines, kept
-        )
-        streak = streak + 1 if faulted else 0
-        # A reflection is never too short and never lasts. Otherwise, if the ranges agree among
-        # themselves, the prediction is at fault: widen it, or good ranges stay locked out.
-        doubtful = streak > LONGEST_BURST
+        if iterations > 1 or gate < np.inf:
+            _screen(state, covariance, row, anchors, variances, seen, gate, iterations, lines, kept)
+        # A reflection is never too short, does not last, and seldom strikes two anchors twice.
+        # Otherwise, if the ranges agree among themselves, the prediction is at fault: widen it,
+        # or good ranges stay locked out.
+        doubtful, repeated = False, 0
         for anchor in range(n_anchors):
-            doubtful |= faulted and seen[anchor, 0] < -gate * seen[anchor, 1]
-        if doubtful:
+            if not np.isnan(row[anchor]):
+                streaks[anchor] = 0 if kept[anchor] else streaks[anchor] + 1
+                too_short = seen[anchor, 0] < -gate * seen[anchor, 1]
+                doubtful |= too_short or streaks[anchor] > _PATIENCE
+                repeated += streaks[anchor] > 1
+        if doubtful or repeated > 1:
             point = origin.copy()
             if _agree(point, row, anchors, range_m, gate):
                 for i in range(3):

@@ -123,7 +123,8 @@ def with_wrist_tracks(
     tracks = [Tracker(recording, wrist).track(method, settings) for wrist in WRISTS]
     positions = [track.position_m for track in tracks]
     if method == "trilateration":
-        positions = [hold(wrist) for wrist in limit_span(*map(_at_fixes, tracks))]
+        right, left = map(_at_fixes, tracks)
+        positions = [hold(wrist) for wrist in limit_span(right, left)]
     added = [name for wrist in WRISTS for name in axes("pos", wrist)]
     kept = [name for name in recording.channels if name not in added]
     signals = np.hstack([recording.get(kept), *positions], dtype=recording.signals.dtype)

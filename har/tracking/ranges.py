@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from har.errors import HarError
 
 MIN_RANGES = 4
-LONGEST_BURST = 4  # in fixes; a change that lasts longer is real
+_LONGEST_BURST = 4  # in fixes; a change that lasts longer is real
 
 
 def checked_ranges(ranges_m: ArrayLike, anchors_m: ArrayLike) -> tuple[np.ndarray, np.ndarray]:
@@ -78,7 +78,7 @@ def limit_span(
     latest, dropped = np.full((2, 3), np.nan), [0, 0]
     for sample, side in np.argwhere(~np.isnan(wrists[..., 0].T)):
         span_m = np.linalg.norm(wrists[side, sample] - latest[1 - side])
-        if span_m > max_span_m and dropped[side] < LONGEST_BURST:
+        if span_m > max_span_m and dropped[side] < _LONGEST_BURST:
             wrists[side, sample] = np.nan
             dropped[side] += 1
         else:
@@ -174,7 +174,7 @@ def _clean(
             change_m = abs(ranges[fix, anchor] - good[anchor])
             reach_m = accuracy_m + max_speed_m_s * (times_s[fix] - good_s[anchor])
             wrong = change_m > reach_m or (lone and change_m > accuracy_m)
-            if wrong and held[anchor] < LONGEST_BURST:
+            if wrong and held[anchor] < _LONGEST_BURST:
                 ranges[fix, anchor] = good[anchor]
                 held[anchor] += 1
                 jumps -= 1

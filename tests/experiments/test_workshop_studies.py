@@ -7,12 +7,18 @@ import pandas as pd
 import pytest
 
 from har.datasets import sim_workshop
+from har.datasets.workshop import sensors
+from har.datasets.workshop.bike import ANCHORS_M
 from har.errors import HarError
 from har.experiments import locations, muscles, tracking
 from har.hmm.classifier import HmmClassifier
 from har.recording import Dataset, Recording, axes
 from har.spotting.locations import LocationModel
 from har.tracking.model import Settings
+
+
+def make_trials(data):
+    return tracking.make_trials(data, tracking.Ranging(ANCHORS_M, sensors.ranges))
 
 
 @pytest.fixture(scope="module")
@@ -26,7 +32,7 @@ def talk():
 
 
 @pytest.mark.parametrize(
-    "begin", [tracking.make_trials, muscles.cut_gestures, lambda x: locations.tracked(x, "fusion")]
+    "begin", [make_trials, muscles.cut_gestures, lambda x: locations.tracked(x, "fusion")]
 )
 def test_plain_acceleration_is_told_what_it_lacks(begin):
     with pytest.raises(HarError, match="needs"):
@@ -47,10 +53,20 @@ def test_noise_settings_come_from_the_other_recordings():
 def test_ranges_are_drawn_for_data_that_have_none(bike):
     kept = [name for name in bike.channels if "right_wrist" in name and "range" not in name]
     bare = [replace(each.select(kept), meta={}) for each in bike if "sequence" in each.name]
-    trial = tracking.make_trials(Dataset("bare", bare))[0]
+    trial = make_trials(Dataset("bare", bare))[0]
     assert trial.fix_rate_hz("slow") == pytest.approx(1.4, abs=0.01)
     assert trial.fast.sum() / trial.scored.sum() == pytest.approx(0.5, abs=0.01)
     assert trial.errors(trial.track("slow", "smoother", Settings()))["median_m"] < 0.03
+
+
+def test_ranges_without_anchors_are_not_replaced_by_drawn_ones(bike):
+    sequences = [each for each in bike if "sequence" in each.name]
+    bare = Dataset("bare", [replace(each, meta={}) for each in sequences])
+    with pytest.raises(HarError, match="anchors_m"):
+        make_trials(bare)
+    trial = make_trials(tracking.with_anchors(bare, bike[0].meta["anchors_m"]))[0]
+    own = sequences[0].get(["right_wrist_range_1"])
+    np.testing.assert_array_equal(trial.tracker.ranges_m[:, :1], own)
 
 
 @pytest.mark.parametrize(

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy.linalg import block_diag
 
-from benchmarks.kalman import RATE_HZ, circling
+from benchmarks.peers.kalman import RATE_HZ, circling
 from har.errors import HarError
 from har.tracking.complementary import complementary_track
 from har.tracking.inertial import integrate

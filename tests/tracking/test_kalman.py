@@ -7,7 +7,7 @@ from filterpy.kalman import KalmanFilter
 from scipy.optimize import least_squares
 from scipy.spatial.transform import Rotation
 
-from benchmarks.kalman import ANCHORS, PLAIN, RATE_HZ, circling, filterpy_states, our_states
+from benchmarks.peers.kalman import ANCHORS, PLAIN, RATE_HZ, circling, filterpy_states, our_states
 from har.errors import HarError
 from har.tracking.diagnostics import diagnose, spectrum
 from har.tracking.kalman import kalman_track, smooth_positions
@@ -88,6 +88,15 @@ def test_a_jump_does_not_lock_the_ranges_out():
     ranges = np.linalg.norm(path[:, None] - ANCHORS, axis=2)
     track = kalman_track(ranges, ANCHORS, RATE_HZ, settings=Settings(motion=0.01))
     np.testing.assert_allclose(track.position_m[110:], path[110:], atol=0.02)
+
+
+def test_a_burst_of_reflections_is_not_mistaken_for_a_jump():
+    here, mirrored = np.array([[0.0, 0, 1], [0, 0, -1]])
+    anchors = np.array([[3.0, 0, 0], [-2, 2, 0], [-2, -2, 0], [0, 0, 3]])
+    ranges = np.tile(np.linalg.norm(here - anchors, axis=1), (60, 1))
+    ranges[30:36] = np.linalg.norm(mirrored - anchors, axis=1)  # only the last range changes
+    track = kalman_track(ranges, anchors, RATE_HZ)
+    np.testing.assert_allclose(track.position_m, np.tile(here, (60, 1)), atol=1e-3)
 
 
 def test_wholly_and_partly_missing_rows():

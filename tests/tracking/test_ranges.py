@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy.optimize import least_squares
 
-from benchmarks.kalman import ANCHORS, circling
+from benchmarks.peers.kalman import ANCHORS, circling
 from har.errors import HarError
 from har.tracking.ranges import clean_ranges, fix_samples, hold, limit_span, thin, trilaterate
 

@@ -108,7 +108,7 @@ def _instance(act: Act, person: Person, rng: np.random.Generator) -> _Instance:
 
     moves = (act.right, act.left)
     places = [np.add(move.at, shift) for move in moves if move and move.at]
-    centre = sum(places) / len(places)
+    centre = np.mean(places, axis=0)
     height_m = min(person.shoulder_height_m, centre[2] + 0.42 + 0.04 * style[6])
     stand = centre - (0.38 + 0.04 * style[7]) * to_body[0]
     stand[2] = height_m

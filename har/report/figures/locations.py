@@ -50,7 +50,7 @@ def boundaries(
 ) -> Figure:
     """Where each model accepts the right hand for some gestures, seen from the side."""
     own = {
-        name: np.concatenate([tracks[row][:, 0] for row in np.flatnonzero(labels == name)])
+        name: np.concatenate([tracks[row][:, 0] for row in np.flatnonzero(labels == name).tolist()])
         for name in gestures
     }
     x, z = np.meshgrid(np.linspace(-1.2, 1.3, 90), np.linspace(0, 2.1, 75))
