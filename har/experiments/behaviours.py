@@ -17,7 +17,7 @@ from har.experiments.classifiers import (
     make_classifier,
     make_selector,
     require_windows,
-    resampling_units,
+    subject_units,
 )
 from har.features.engine import FeatureBank
 from har.parallel import parallel_map
@@ -149,7 +149,7 @@ def detect(
 
     Bounds are rows of `table`, so the streams follow one another on one axis.
     """
-    units = resampling_units(outcome.subjects)
+    units = subject_units(outcome.subjects)
     streams = stream_slices(len(units), table["recording"])
 
     def find(rows: slice) -> pd.DataFrame:

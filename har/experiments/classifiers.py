@@ -79,7 +79,7 @@ def require_windows(table: pd.DataFrame, window_s: float) -> None:
         )
 
 
-def resampling_units(subjects: np.ndarray) -> np.ndarray:
+def subject_units(subjects: np.ndarray) -> np.ndarray:
     """What intervals resample: subjects or, with fewer than five, fifths of each one's rows."""
     codes = np.unique(subjects, return_inverse=True)[1]
     if codes.max() + 1 >= _MIN_SUBJECTS:
@@ -89,7 +89,7 @@ def resampling_units(subjects: np.ndarray) -> np.ndarray:
 
 
 def describe_units(n_subjects: int) -> str:
-    """A sentence on what `resampling_units` does for so many subjects."""
+    """A sentence on what `subject_units` does for so many subjects."""
     if n_subjects >= _MIN_SUBJECTS:
         return "Intervals are 95%, by resampling subjects."
     return (
@@ -134,7 +134,7 @@ class Outcome:
         return contrast([self], [1])
 
     def plain_interval(self) -> Estimate:
-        hits = pd.Series(self.true == self.predicted).groupby(resampling_units(self.subjects))
+        hits = pd.Series(self.true == self.predicted).groupby(subject_units(self.subjects))
         return bootstrap_ratio(hits.sum(), hits.size())
 
 
@@ -147,7 +147,7 @@ def contrast(outcomes: Sequence[Outcome], weights: Sequence[float]) -> Estimate:
     for index, each in enumerate(outcomes):
         units = np.searchsorted(subjects, each.subjects) * per_subject
         if per_subject > 1:
-            units += resampling_units(each.subjects) % per_subject
+            units += subject_units(each.subjects) % per_subject
         cells = units, np.searchsorted(classes, each.true)
         np.add.at(counts[:, 0, index], cells, each.true == each.predicted)
         np.add.at(counts[:, 1, index], cells, 1)

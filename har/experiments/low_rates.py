@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from har.experiments.classifiers import Outcome, make_selector, require_windows, resampling_units
+from har.experiments.classifiers import Outcome, make_selector, require_windows, subject_units
 from har.features.engine import FeatureBank
 from har.features.rates import moving_average, sample_and_hold
 from har.features.subset_scores import thin_rows
@@ -72,7 +72,7 @@ def slow_sensor(
     def best(subject: int) -> float:
         rows = np.flatnonzero(owners != subject)
         rows = rows[thin_rows(codes[rows], _ROWS_PER_CLASS * (codes.max() + 1))]
-        units = np.unique(resampling_units(owners[rows]), return_inverse=True)[1]
+        units = np.unique(subject_units(owners[rows]), return_inverse=True)[1]
         hits = dict.fromkeys(features, 0)
         for (length_s, X), half in product(features.items(), (units % 2 == 0, units % 2 == 1)):
             model = GaussianClassifier().fit(X[rows[half]], codes[rows[half]])

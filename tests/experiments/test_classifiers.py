@@ -4,7 +4,7 @@ import pytest
 
 from har.errors import HarError
 from har.evaluation.scores import score_difference
-from har.experiments.classifiers import Outcome, axis_columns, require_windows, resampling_units
+from har.experiments.classifiers import Outcome, axis_columns, require_windows, subject_units
 from har.recording import axes
 
 
@@ -19,11 +19,11 @@ def test_paired_difference_equals_the_common_one():
 
 
 def test_few_subjects_are_resampled_in_fifths():
-    assert resampling_units(np.repeat(["b", "a"], [10, 5])).tolist() == [
+    assert subject_units(np.repeat(["b", "a"], [10, 5])).tolist() == [
         *np.repeat(range(5, 10), 2),
         *range(5),
     ]
-    assert resampling_units(np.array([*"aabcde"])).tolist() == [0, 0, 1, 2, 3, 4]
+    assert subject_units(np.array([*"aabcde"])).tolist() == [0, 0, 1, 2, 3, 4]
 
 
 def test_two_sensors_give_84_columns():
