@@ -12,6 +12,7 @@ from sklearn.base import clone
 from har.evaluation.intervals import Estimate, bootstrap_ratio
 from har.evaluation.splits import subject_folds
 from har.events import UNLABELLED, event_table, labels_from_events
+from har.experiments.setup import resampling_units
 from har.experiments.topologies import Outcome, cross_validate
 from har.experiments.unit_corpora import example_numbers, folds_within_subjects
 from har.hmm.classifier import HmmClassifier
@@ -92,7 +93,7 @@ class Replay:
 def live_events(replay: Replay, memory_s: float) -> pd.DataFrame:
     """How the display fares during each labelled event.
 
-    Columns: `subject`, `minutes`, the counts `outputs`, `top_1`, `top_3` and `changes` (of the best
+    Columns: `group`, `minutes`, the counts `outputs`, `top_1`, `top_3` and `changes` (of the best
     label), and `delay_s` from the event's start to its first correct output, NaN if there is none.
     """
     rows = []
@@ -106,6 +107,8 @@ def live_events(replay: Replay, memory_s: float) -> pd.DataFrame:
             rows.append(
                 {
                     "subject": recording.subject,
+                    "recording": index,
+                    "start": start,
                     "minutes": (end - start) / rate_hz / 60,
                     "outputs": len(labels),
                     "top_1": right.sum(),
@@ -114,18 +117,18 @@ def live_events(replay: Replay, memory_s: float) -> pd.DataFrame:
                     "delay_s": first_s - start / rate_hz if right.any() else np.nan,
                 }
             )
-    return pd.DataFrame(rows)
+    return _grouped(rows, replay.data)
 
 
 def pooled(table: pd.DataFrame, counts: str | pd.Series, totals: str | None = None) -> Estimate:
-    """The sum of a column over that of another, or its mean, with an interval over subjects."""
+    """The sum of a column over that of another, or its mean, with an interval over `group`."""
     values = table[counts] if isinstance(counts, str) else counts
     weights = values.notna() if totals is None else table[totals]
-    return bootstrap_ratio(*(each.groupby(table["subject"]).sum() for each in (values, weights)))
+    return bootstrap_ratio(*(each.groupby(table["group"]).sum() for each in (values, weights)))
 
 
 def decoding_counts(replay: Replay, **settings: Any) -> pd.DataFrame:
-    """A row per recording: `subject`, `frames`, `densities`, `labelled` and `correct` frames."""
+    """A row per recording: `group`, `frames`, `densities`, `labelled` and `correct` frames."""
 
     def count(index: int) -> dict[str, Any]:
         recording, n_frames = replay.data[index], len(replay.frames[index])
@@ -133,13 +136,15 @@ def decoding_counts(replay: Replay, **settings: Any) -> pd.DataFrame:
         true = recording.labels[_centres(replay.framer, replay.data, n_frames)]
         return {
             "subject": recording.subject,
+            "recording": index,
+            "start": 0,
             "frames": n_frames,
             "densities": n_scored,
             "labelled": (true != UNLABELLED).sum(),
             "correct": (true == labels_from_events(events, n_frames)).sum(),
         }
 
-    return pd.DataFrame(parallel_map(count, range(len(replay.data)), threads=True))
+    return _grouped(parallel_map(count, range(len(replay.data)), threads=True), replay.data)
 
 
 def added_classes(
@@ -173,8 +178,11 @@ def added_classes(
 
 def f1_by_size(added: pd.DataFrame) -> dict[int, Estimate]:
     """The pooled F-score of the added classes at each number of examples."""
-    table = added.assign(twice=2 * added["correct"], both=added["true"] + added["predicted"])
-    return {size: pooled(rows, "twice", "both") for size, rows in table.groupby("size")}
+    sums = added.groupby(["size", "subject"]).sum()
+    return {
+        size: bootstrap_ratio(2 * rows["correct"], rows["true"] + rows["predicted"])
+        for size, rows in sums.groupby("size")
+    }
 
 
 def same_rankings(rankings: Iterable[Ranking]) -> bool:
@@ -186,6 +194,11 @@ def same_rankings(rankings: Iterable[Ranking]) -> bool:
 def most_varied(data: Iterable[Recording]) -> int:
     """The position of the first recording with the most classes."""
     return int(np.argmax([each.events["label"].nunique() for each in data]))
+
+
+def _grouped(rows: list[dict[str, Any]], data: Dataset) -> pd.DataFrame:
+    table = pd.DataFrame(rows)
+    return table.assign(group=resampling_units(table, data.rate_hz))
 
 
 def _stream(framer: Framer, data: Dataset) -> FrameStream:

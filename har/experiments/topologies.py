@@ -1,7 +1,7 @@
 """Comparing HMM topologies on held-out segments (Liu 2021, chapter 5)."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from importlib.resources import files
 from typing import Any
 
@@ -10,14 +10,13 @@ import pandas as pd
 from sklearn.base import clone
 from sklearn.pipeline import Pipeline
 
-from har.evaluation.intervals import Estimate, bootstrap, bootstrap_ratio
+from har.evaluation.intervals import Estimate, bootstrap_ratio
 from har.evaluation.scores import class_scores, score, score_difference
 from har.evaluation.splits import Fold
+from har.experiments.setup import resampling_units
 from har.hmm.classifier import HmmClassifier
-from har.hmm.dictionary import Chain, Dictionary, tied
 from har.hmm.framing import FramedSegments
 from har.hmm.projection import StateLda
-from har.hmm.topologies import SWING, gait_phase
 from har.parallel import parallel_map
 
 # Enough to estimate an LDA of a few dozen features, at a fraction of the cost of aligning all.
@@ -26,33 +25,37 @@ _LDA_SEGMENTS = 1000
 
 @dataclass(frozen=True)
 class Outcome:
-    """Held-out log-likelihoods, a row per segment and a column per class, and the truth."""
+    """Held-out log-likelihoods, a row per segment and a column per class, and the truth.
+
+    Intervals resample `groups`: the subjects, or the recordings where subjects are few.
+    """
 
     scores: pd.DataFrame
     labels: np.ndarray
     subjects: np.ndarray
+    groups: np.ndarray
 
     @property
     def predicted(self) -> np.ndarray:
         return self.scores.columns.to_numpy(dtype=str)[self.scores.to_numpy().argmax(axis=1)]
 
     def accuracy(self, rows: np.ndarray | slice = slice(None)) -> Estimate:
-        return score(self.labels[rows], self.predicted[rows], self.subjects[rows])
+        return score(self.labels[rows], self.predicted[rows], self.groups[rows])
 
     def gain_over(self, baseline: "Outcome") -> Estimate:
-        """The accuracy less that of the baseline, paired by subject."""
-        return score_difference(self.labels, self.predicted, baseline.predicted, self.subjects)
+        """The accuracy less that of the baseline, on the same segments."""
+        return score_difference(self.labels, self.predicted, baseline.predicted, self.groups)
 
     def with_scores(self, scores: pd.DataFrame) -> "Outcome":
         """Exchange or add the models of some classes, which must share no state with the rest."""
-        return Outcome(self.scores.assign(**scores), self.labels, self.subjects)
+        return replace(self, scores=self.scores.assign(**scores))
 
     def class_counts(self) -> np.ndarray:
-        """Correct, true and predicted segments, shape (n_subjects, 3, n_classes)."""
+        """Correct, true and predicted segments, shape (n_groups, 3, n_classes)."""
         classes = self.scores.columns.to_numpy(dtype=str)
         true, predicted = self.labels[:, None] == classes, self.predicted[:, None] == classes
         cells = np.stack([true & predicted, true, predicted], axis=1)
-        return np.array([cells[self.subjects == x].sum(axis=0) for x in np.unique(self.subjects)])
+        return np.array([cells[self.groups == x].sum(axis=0) for x in np.unique(self.groups)])
 
 
 @dataclass(frozen=True)
@@ -73,7 +76,7 @@ class TopologyRun:
         """The share of frames whose state is guessed, less that of a baseline if given."""
         hits = self.state_hits - (baseline.state_hits if baseline else 0)
         counts = pd.DataFrame({"hits": hits, "frames": map(len, self.states)})
-        return bootstrap_ratio(*counts.groupby(self.outcome.subjects).sum().to_numpy().T)
+        return bootstrap_ratio(*counts.groupby(self.outcome.groups).sum().to_numpy().T)
 
 
 def cross_validate(
@@ -170,116 +173,14 @@ def class_table(outcome: Outcome, item: str) -> pd.DataFrame:
     return ours.join(published.add_prefix("published "))
 
 
-def gaits(dictionary: Mapping[str, Chain]) -> list[str]:
-    """The classes whose chain has a gait cycle."""
-    return [label for label, chain in dictionary.items() if any(map(gait_phase, chain.states))]
-
-
-def swing_tied(partition: Mapping[str, Chain], groups: Iterable[Sequence[str]]) -> Dictionary:
-    """The chains of the classes in `groups`, each group sharing its two swing states."""
-    chains = {}
-    for group in groups:
-        for label in group:
-            swing = [state for state in partition[label].states if gait_phase(state) in SWING]
-            names = {state: f"{group[0]}-{gait_phase(state)}" for state in swing}
-            chains |= tied({label: partition[label]}, names)
-    return chains
-
-
-def tying_loss_change(
-    untied_model: HmmClassifier,
-    tied_model: HmmClassifier,
-    n_gaussians: int,
-    segments: FramedSegments,
-    folds: Sequence[Fold],
-) -> Estimate:
-    """The accuracy that tying loses with `n_gaussians`, less what it loses as the models are."""
-
-    def loss(**settings: int) -> np.ndarray:
-        untied_hits, tied_hits = (
-            cross_validate(varied(model, **settings), segments, folds).predicted == segments.labels
-            for model in (untied_model, tied_model)
-        )
-        return untied_hits.astype(int) - tied_hits
-
-    by_subject = pd.Series(loss(n_gaussians=n_gaussians) - loss()).groupby(segments.subjects)
-    return bootstrap_ratio(by_subject.sum(), by_subject.size())
-
-
-def mean_f1(outcome: Outcome, classes: Sequence[str], baseline: Outcome | None = None) -> Estimate:
-    """The mean F-score of some classes, less that of a baseline if given."""
-    columns = outcome.scores.columns.isin(classes)
-    outcomes = [outcome] if baseline is None else [outcome, baseline]
-
-    def statistic(counts: np.ndarray) -> float:
-        correct, true, predicted = np.moveaxis(counts.sum(axis=0)[..., columns], 1, 0)
-        means = (2 * correct / np.maximum(true + predicted, 1)).mean(axis=1)
-        return means[0] - means[1:].sum()
-
-    return bootstrap(np.stack([each.class_counts() for each in outcomes], axis=1), statistic)
-
-
-def recall_lead(
-    outcome: Outcome, classes: Sequence[str], baseline: Outcome | None = None
-) -> Estimate:
-    """The mean recall of some classes less that of the others; with a baseline, of their gains."""
-    chosen, counts = outcome.scores.columns.isin(classes), outcome.class_counts()
-    if baseline is not None:
-        counts[:, 0] -= baseline.class_counts()[:, 0]
-
-    def statistic(counts: np.ndarray) -> float:
-        correct, true, _ = counts.sum(axis=0)
-        recall = correct / np.maximum(true, 1)
-        ours, others = recall[chosen & (true > 0)], recall[~chosen & (true > 0)]
-        return ours.mean() - others.mean() if ours.size and others.size else np.nan
-
-    return bootstrap(counts, statistic)
-
-
-def confusion_excess(outcome: Outcome, classes: Sequence[str]) -> Estimate:
-    """How often some classes are taken for each other, less the error rate of all other classes."""
-    inside, wrong = np.isin(outcome.labels, classes), outcome.labels != outcome.predicted
-    swapped = inside & wrong & np.isin(outcome.predicted, classes)
-    counts = pd.DataFrame(np.c_[swapped, inside, wrong & ~inside, ~inside])
-
-    def statistic(counts: np.ndarray) -> float:
-        n_swapped, n_inside, n_wrong, n_outside = counts.sum(axis=0)
-        return n_swapped / n_inside - n_wrong / n_outside
-
-    return bootstrap(counts.groupby(outcome.subjects).sum(), statistic)
-
-
-def knee_phases(run: TopologyRun, flexion: FramedSegments, label: str) -> pd.DataFrame:
-    """A row per frame of one gait: `segment`, `subject`, `percent` of it, `flexion` and `phase`."""
-    return pd.concat(
-        pd.DataFrame(
-            {
-                "segment": row,
-                "subject": flexion.subjects[row],
-                "percent": np.linspace(0, 100, len(run.states[row])),
-                "flexion": flexion.frames[row][:, 0],
-                "phase": [gait_phase(state) for state in run.states[row]],
-            }
-        )
-        for row in np.flatnonzero(run.outcome.labels == label)
-    ).reset_index(drop=True)
-
-
-def swing_excess(phases: pd.DataFrame) -> Estimate:
-    """The share of swing states in each segment's most flexed fifth, less their overall share."""
-    flexed = phases.groupby("segment")["flexion"].rank(pct=True) > 0.8
-    swing = phases["phase"].isin(SWING)
-    excess = (swing - swing.groupby(phases["segment"]).transform("mean"))[flexed]
-    by_subject = excess.groupby(phases["subject"])
-    return bootstrap_ratio(by_subject.sum(), by_subject.size())
-
-
 def _outcome(
     scores: Iterable[pd.DataFrame], segments: FramedSegments, classes: np.ndarray
 ) -> Outcome:
     """Join the folds. A class that a fold could not learn cannot win there."""
     table = pd.concat(each.reindex(columns=classes, fill_value=-np.inf) for each in scores)
-    return Outcome(table.sort_index(), segments.labels, segments.subjects)
+    origins = pd.DataFrame({"subject": segments.subjects, "recording": segments.recordings})
+    groups = resampling_units(origins.assign(start=0), rate_hz=1)
+    return Outcome(table.sort_index(), segments.labels, segments.subjects, groups)
 
 
 def _published(name: str) -> pd.DataFrame:

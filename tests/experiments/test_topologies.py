@@ -4,7 +4,7 @@ import pytest
 
 from har.evaluation.splits import subject_folds
 from har.events import event_table
-from har.experiments import live, topologies
+from har.experiments import live, topologies, unit_claims
 from har.experiments.topologies import Outcome
 from har.experiments.unit_corpora import equal_windows, folds_within_subjects
 from har.hmm.classifier import HmmClassifier
@@ -29,7 +29,7 @@ def data():
 
 def outcome(true, predicted):
     scores = pd.get_dummies(pd.Categorical(list(predicted), sorted(set(true))), dtype=float)
-    return Outcome(scores, np.array(list(true)), np.zeros(len(true)))
+    return Outcome(scores, np.array(list(true)), *np.zeros((2, len(true))))
 
 
 def test_a_class_of_the_test_subject_alone_is_never_predicted(data):
@@ -56,15 +56,15 @@ def test_retraining_some_classes_equals_retraining_all(data):
 def test_effects_of_the_claims_on_a_worked_example():
     before, after = outcome("aabbcc", "bbbacc"), outcome("aabbcc", "abbacc")
     assert after.gain_over(before).value == pytest.approx(1 / 6)
-    assert topologies.mean_f1(after, ["a"], before).value == pytest.approx(0.5)
-    assert topologies.recall_lead(after, ["c"]).value == pytest.approx(0.5)
-    assert topologies.recall_lead(after, ["a"], before).value == pytest.approx(0.5)
-    assert topologies.confusion_excess(before, ["a", "b"]).value == pytest.approx(0.75)
+    assert unit_claims.mean_f1(after, ["a"], before).value == pytest.approx(0.5)
+    assert unit_claims.recall_lead(after, ["c"]).value == pytest.approx(0.5)
+    assert unit_claims.recall_lead(after, ["a"], before).value == pytest.approx(0.5)
+    assert unit_claims.confusion_excess(before, ["a", "b"]).value == pytest.approx(0.75)
 
 
 def test_tying_swing_shares_the_last_two_states():
     spins = ["spin-left-LF", "spin-left-RF"]
-    first, second = topologies.swing_tied(topology("partition", spins), [spins]).values()
+    first, second = unit_claims.swing_tied(topology("partition", spins), [spins]).values()
     assert np.equal(first.states, second.states).tolist() == [False] * 3 + [True] * 2
 
 
