@@ -61,8 +61,8 @@ class MountingCorrector(TransformerMixin, BaseEstimator):
     Parameters
     ----------
     channels : those to check; by default all that end in `_x`, `_y` or `_z`. Others pass through.
-    min_gain : what each rewired channel and each turned sensor must add to the log-likelihood of
-        a frame, in nats. Raise it to correct less.
+    min_gain : what each negation, exchange and turn must add to the log-likelihood of a frame, in
+        nats. Raise it to correct less.
     random_state : seeds the search and the movement model.
 
     Attributes
@@ -170,8 +170,8 @@ class MountingCorrector(TransformerMixin, BaseEstimator):
         """Put back the cycles of the wiring that gain too little: alone, in pairs or all."""
 
         def worth(trial: _Subject) -> float:
-            n_changed = sum(map(len, wiring.changed_cycles(trial.sources, trial.signs)))
-            return self._log_likelihood(trial, frames) - self.min_gain * n_changed
+            n_changes = len(wiring.changed_cycles(trial.sources, trial.signs))
+            return self._log_likelihood(trial, frames) - self.min_gain * n_changes
 
         while cycles := wiring.changed_cycles(subject.sources, subject.signs):
             trials = [subject]

@@ -1,0 +1,164 @@
+"""What stacking and state-target LDA do for held-out segments (Liu 2021, chapter 4)."""
+
+import re
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from sklearn.base import clone
+
+from har.evaluation.intervals import Estimate, bootstrap
+from har.evaluation.scores import class_scores, score, score_difference
+from har.evaluation.splits import Fold
+from har.hmm.classifier import HmmClassifier
+from har.hmm.dictionary import Chain
+from har.hmm.framing import FramedSegments
+from har.hmm.projection import StateLda, stacked
+from har.hmm.topologies import motion_units, topology
+from har.parallel import parallel_map
+
+BASELINE = (0, None)
+Setting = tuple[int, int | None]  # the context, and the LDA's dimensions or None for no LDA
+_N_RESAMPLES = 500
+
+
+@dataclass(frozen=True)
+class Trials:
+    """Held-out predictions for the same segments and folds under several settings."""
+
+    labels: np.ndarray
+    subjects: np.ndarray
+    folds: Sequence[Fold]
+    metric: str = "accuracy"
+    predicted: dict[Any, np.ndarray] = field(default_factory=dict)
+
+    def add(self, setting: Hashable, by_fold: Iterable[np.ndarray]) -> None:
+        predicted = self.labels.copy()
+        for (_, test), own in zip(self.folds, by_fold, strict=True):
+            predicted[test] = own
+        self.predicted[setting] = predicted
+
+    def value(self, setting: Hashable, rows: np.ndarray | slice = slice(None)) -> float:
+        """The metric without its interval, on some or all segments."""
+        labels = self.labels[rows]
+        hits = self.predicted[setting][rows] == labels
+        if self.metric == "accuracy":
+            return float(hits.mean())
+        return float(pd.Series(hits).groupby(labels).mean().mean())
+
+    def estimate(self, setting: Hashable) -> Estimate:
+        return score(self.labels, self.predicted[setting], self.subjects, self.metric)
+
+    def gain(self, setting: Hashable, over: Hashable) -> Estimate:
+        ours, theirs = self.predicted[setting], self.predicted[over]
+        return score_difference(self.labels, ours, theirs, self.subjects, self.metric)
+
+    def class_gains(self, setting: Hashable, over: Hashable) -> pd.Series:
+        """The recall of each class under one setting less that under another."""
+        ours, theirs = (class_scores(self.labels, self.predicted[x]) for x in (setting, over))
+        return ours["recall"] - theirs["recall"]
+
+    def choose(self, name: Hashable, settings: Callable[[np.ndarray], Iterable[Any]]) -> list[Any]:
+        """Add as `name`, for each fold, the setting that scores best on the other folds.
+
+        `settings` gives the candidates, knowing only the rows of those other folds. A fold's own
+        scores play no part in its choice, though its segments train the other folds' models.
+        """
+        choices = []
+        for train, _ in self.folds:
+            values = {setting: self.value(setting, train) for setting in settings(train)}
+            choices.append(max(values, key=values.__getitem__))
+        tests = (test for _, test in self.folds)
+        self.add(name, [self.predicted[x][test] for x, test in zip(choices, tests, strict=True)])
+        return choices
+
+    def interval(
+        self, settings: Sequence[Any], statistic: Callable[[np.ndarray], float]
+    ) -> Estimate:
+        """A statistic of the metric under each of the `settings`, with subjects resampled."""
+        subjects = np.unique(self.subjects, return_inverse=True)[1]
+        classes = np.unique(self.labels, return_inverse=True)[1] * (self.metric != "accuracy")
+        hits = [self.predicted[setting] == self.labels for setting in settings]
+        counts = np.zeros((subjects.max() + 1, classes.max() + 1, len(hits) + 1))
+        np.add.at(counts, (subjects, classes), np.column_stack([*hits, np.ones(len(classes))]))
+
+        def pooled(drawn: np.ndarray) -> float:
+            totals = drawn.sum(axis=0)
+            totals = totals[totals[:, -1] > 0]
+            return statistic((totals[:, :-1] / totals[:, -1:]).mean(axis=0))
+
+        return bootstrap(counts, pooled, n_resamples=_N_RESAMPLES)
+
+
+def phase_chains(classes: Iterable[str]) -> dict[str, Chain]:
+    """The partition topology. Curved walks, and spins of either foot, borrow a sibling's chain."""
+    units, labels = motion_units(), list(classes)
+    for label in labels:
+        siblings = [label, f"{label}-LF", re.sub("-curve-.*", "", label)]
+        if sibling := next((each for each in siblings if each in units), None):
+            units[label] = units[sibling]
+    return topology("partition", labels, units=units)
+
+
+def reduce_dimensions(
+    model: HmmClassifier,
+    segments: FramedSegments,
+    folds: Sequence[Fold],
+    settings: Iterable[Setting],
+    metric: str = "accuracy",
+) -> Trials:
+    """Recognise the segments under each setting of stacking and LDA, and under the `BASELINE`.
+
+    In each fold, single Gaussians align the training frames once. That alignment gives the LDA
+    its classes, and every recogniser starts from it.
+    """
+    wanted = list(dict.fromkeys([BASELINE, *settings]))
+
+    def run(fold: Fold) -> dict[Setting, np.ndarray]:
+        train, test = segments[fold[0]], segments[fold[1]]
+        aligner = clone(model).set_params(n_gaussians=1, n_iter=4).fit(train.frames, train.labels)
+        paths = aligner.align(train.frames, train.labels)
+        states = aligner.aligned_states(train.frames, train.labels)
+        both, predicted, projected = train.frames + test.frames, {}, {}
+        for context, dimensions in sorted(wanted, key=lambda setting: setting[0]):
+            if dimensions is None:
+                frames = stacked(both, context)
+            else:
+                if context not in projected:
+                    lda = StateLda(context=context).fit(train.frames, states=states)
+                    projected = {context: lda.transform(both)}
+                frames = [each[:, :dimensions] for each in projected[context]]
+            fitted = clone(model).fit(frames[: len(train)], train.labels, paths)
+            predicted[context, dimensions] = fitted.predict(frames[len(train) :])
+        return predicted
+
+    trials = Trials(segments.labels, segments.subjects, folds, metric)
+    by_fold = parallel_map(run, folds, threads=True)
+    for setting in wanted:
+        trials.add(setting, [predicted[setting] for predicted in by_fold])
+    return trials
+
+
+def baseline_and_lda(trials: Trials, grid: Sequence[Setting]) -> dict[str, Any]:
+    """Scores without LDA and with it; adds the setting `lda`, which `Trials.choose` picks."""
+    choices = trials.choose("lda", lambda rows: grid)
+    return {
+        "baseline": trials.estimate(BASELINE),
+        "lda": trials.estimate("lda"),
+        "gain": trials.gain("lda", BASELINE),
+        "best cell": trials.estimate(max(grid, key=trials.value)),
+        "chosen (context, dimensions)": " ".join(map(str, dict.fromkeys(choices))),
+    }
+
+
+def dimensions_over_context(trials: Trials, grid: Sequence[Setting]) -> Estimate:
+    """How far the score ranges over the dimensions, less how far it does over the contexts."""
+    ordered, n_contexts = sorted(grid), len({context for context, _ in grid})
+
+    def statistic(values: np.ndarray) -> float:
+        table = values.reshape(n_contexts, -1)
+        return float(np.ptp(table.mean(axis=0)) - np.ptp(table.mean(axis=1)))
+
+    return trials.interval(ordered, statistic)
