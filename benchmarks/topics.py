@@ -1,6 +1,6 @@
 """Topic fitting against scikit-learn's LDA: 1,800 documents, 60 words, 10 planted topics.
 
-Ours runs to convergence at its defaults. The peer, in batch and in online mode, is stopped at the
+Ours runs to convergence at its defaults. The peer, batch and online, keeps its own and stops at the
 first pass over the corpus that brings its held-out perplexity within 1% of ours.
 """
 

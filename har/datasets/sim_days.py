@@ -34,7 +34,7 @@ _ACTIVITIES = {
     "grooming": ("standing", "upright-row", 1.0),
 }
 # Routine: for each activity, its relative number of bouts and their median length in minutes.
-_BOUTS = {
+_BOUTS: dict[str, dict[str, tuple[float, float]]] = {
     "commuting": {"driving": (3, 9), "walking": (3, 2), "upstairs": (1, 0.5), "queuing": (1, 1)},
     "office": {"desk work": (6, 18), "walking": (3, 1), "whiteboard": (1, 6), "queuing": (1, 1)},
     "lunch": {"eating": (3, 8), "queuing": (2, 3), "carrying": (2, 1.5), "downstairs": (1, 0.5)},

@@ -91,7 +91,7 @@ class HmmBank(ClassifierMixin, BaseEstimator):
         rows = validate_data(self, X, reset=False, dtype=np.float64)
         sizes = _checked_lengths(lengths, len(rows))
         spans = centred_spans(sizes, np.arange(len(rows)), self.n_observations)
-        winners = self.assign(rows, spans, among=self.counts_.any(axis=1))
+        winners = self.assign(rows, spans, among=self.counts_.sum(axis=1) > 0)
         return self.classes_[self.counts_.argmax(axis=1)[winners]]
 
     def assign(
@@ -268,7 +268,7 @@ def _likeliest(
             best[m] = old[0, m]
             for state in range(1, n_states):
                 best[m] = max(best[m], old[state, m])
-        winner = favourite = best.argmax()
+        winner = favourite = int(best.argmax())
         leading = -np.inf
         for m in range(n_models):
             if m != favourite and best[m] + slack > max(leading, best[favourite]):

@@ -79,7 +79,8 @@ class Frames:
     def has_days(self) -> bool:
         """Whether these are days of people's lives, rather than short sessions."""
         day_s = np.unique(self.day, return_counts=True)[1] * self.frame_s
-        return len(day_s) > len(np.unique(self.subject)) and np.median(day_s) >= _SHORTEST_DAY_S
+        is_long = bool(np.median(day_s) >= _SHORTEST_DAY_S)
+        return is_long and len(day_s) > len(np.unique(self.subject))
 
     @property
     def resampled(self) -> str:
@@ -129,7 +130,8 @@ def make_frames(data: Dataset, frame_s: float, positions: Sequence[str] | None =
     routines, activities = (
         sorted(set(x)) for x in zip(*map(split_levels, data.classes), strict=True)
     )
-    pieces, days = [], {}
+    pieces = []
+    days: dict[tuple[int, int, float], int] = {}
     for subject, name in enumerate(data.subjects):
         for recording, clock in _with_clocks([each for each in data if each.subject == name]):
             spans = sliding_spans([len(recording)], n_rows, n_rows)
@@ -137,7 +139,7 @@ def make_frames(data: Dataset, frame_s: float, positions: Sequence[str] | None =
                 continue
             time_s = recording.start_s + spans[:, 0] / recording.rate_hz
             date, since_s = np.divmod(time_s - 3600 * DAY_START_H, _DAY_S)
-            dates, position = np.unique(date * (clock < 0), return_inverse=True)
+            dates, of_frame = np.unique(date * (clock < 0), return_inverse=True)
             day = np.array([days.setdefault((subject, clock, x), len(days)) for x in dates])
             pieces.append(
                 (
@@ -145,8 +147,8 @@ def make_frames(data: Dataset, frame_s: float, positions: Sequence[str] | None =
                     DAY_START_H + since_s / 3600,
                     *_levels(recording, spans, activities, routines),
                     np.full(len(spans), subject),
-                    day[position],
-                    np.r_[True, np.diff(position) != 0],
+                    day[of_frame],
+                    np.r_[True, np.diff(of_frame) != 0],
                 )
             )
     if not pieces:

@@ -82,6 +82,8 @@ class _Documents(NamedTuple):
 
 def usable_days(frames: Frames, setting: Setting) -> Frames:
     """Keep the subjects who have a labelled document on two days or more."""
+    if not frames.named_routines:
+        raise HarError("No label names a routine. Write labels as `<routine>:<activity>`.")
     spans, routine, *_ = _Fold(frames, np.zeros(len(frames), bool), frames.day).documents(setting)
     starts = spans[routine >= 0, 0]
     first_of_day = starts[np.unique(frames.day[starts], return_index=True)[1]]

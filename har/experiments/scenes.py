@@ -121,7 +121,7 @@ def sweep(frames: Frames, grid: Grid, n_folds: int, points_per_model: int) -> di
     settings = list(outer[0])
     predicted = np.concatenate([np.array(list(each.values())) for each in outer], axis=2)
     truth = np.hstack([each.truth for each in groups])
-    resampled = np.concatenate([each.resampled(frames.resampled) for each in groups])
+    resampled = np.concatenate([getattr(x.frames, frames.resampled)[x.points] for x in groups])
     levels = {"activities": frames.activities, "scenes": frames.routines}
     return {
         name: Level(
@@ -146,7 +146,7 @@ class _Cohort:
     def __init__(
         self, frames: Frames, units: np.ndarray, grid: Grid, n_folds: int, hop: int
     ) -> None:
-        self.frames, self.units, self.grid = frames, units, grid
+        self.frames, self.grid = frames, grid
         self.points = np.arange(min(hop // 2, len(frames) - 1), len(frames), hop)
         self.fold = np.empty(len(frames), dtype=int)
         for number, (_, test) in enumerate(subject_folds(units, n_folds)):
@@ -157,9 +157,6 @@ class _Cohort:
         self.levels = [frames.activity, scenes][: 1 + frames.has_two_levels]
         self.truth = np.array([codes[self.points] for codes in self.levels])
         self._pooled: dict[float, np.ndarray] = {}
-
-    def resampled(self, unit: str) -> np.ndarray:
-        return (getattr(self.frames, unit) if self.frames.has_days else self.units)[self.points]
 
     def cross_validate(self) -> Predictions:
         merged: Predictions = {}

@@ -61,7 +61,8 @@ def day_of_signal(day: Frames, unit: str) -> Figure:
 def topics_of_day(day: DayTopics, *, with_activities: bool = False) -> Figure:
     """The true routines above a band per topic, beside that topic's main words if it has any."""
     n_topics = day.activations.shape[1]
-    heights_in = [0.2, 1.7 if with_activities else 0.8, 0.27 * n_topics]
+    n_activities = len(np.unique(day.frames.activity)) if with_activities else 0
+    heights_in = [0.2, max(0.8, 0.13 * n_activities), 0.27 * n_topics]
     figure, (strip, truth, ax) = plt.subplots(
         3, figsize=(WIDTH_IN, 1 + sum(heights_in)), height_ratios=heights_in, sharex=True
     )
