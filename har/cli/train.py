@@ -148,7 +148,9 @@ def _report_scores(recogniser: "Recogniser", data: "Dataset", n_folds: int) -> N
         return
     typer.echo(f"\nHeld out: {held_out.protocol}.")
     typer.echo(f"accuracy  {held_out.score('accuracy')}")
-    typer.echo(f"macro F1  {held_out.score('macro_f1')}   [95% interval]\n")
+    typer.echo(f"macro F1  {held_out.score('macro_f1')}")
+    few = held_out.frames["subject"].nunique() < 5
+    typer.echo(f"[95% intervals{' over minutes: another person may differ more' * few}]\n")
     table = held_out.class_scores().rename(columns={"support": "frames"})
     table = table.rename(index=lambda label: printable(label) or "(unlabelled)").rename_axis(None)
     typer.echo(table.to_string(float_format="{:.3f}".format))

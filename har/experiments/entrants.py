@@ -35,7 +35,7 @@ from har.recognition.discriminant import GaussianClassifier
 from har.recognition.majority import majority_vote
 from har.recognition.quick_test import PeriodicQuickTest
 from har.recognition.voting import WindowVoteClassifier
-from har.recording import axes, sensors
+from har.recording import sensors
 from har.windows import Windows
 
 N_PARTS = 16
@@ -73,7 +73,7 @@ class Entrant(NamedTuple):
 def baselines(n_trees: int, n_rounds: int, seed: int) -> list[Entrant]:
     trees = ExtraTreesClassifier(n_trees, random_state=seed)
     boosting = HistGradientBoostingClassifier(
-        learning_rate=0.25,
+        learning_rate=float(np.clip(4 / n_rounds, 0.1, 0.4)),
         max_iter=n_rounds,
         max_leaf_nodes=12,
         min_samples_leaf=10,
@@ -120,14 +120,15 @@ def thesis_entrants(seed: int) -> list[Entrant]:
         SaxSimilarity(word_length=N_PARTS, random_state=seed), GaussianClassifier("lda")
     )
     histograms = make_pipeline(MomentScaler(), HistogramNaiveBayes(20))
-    spaces = MultipleEigenspaces(n_seeds=30, random_state=seed)
-    machines = EigenspaceSVM(spaces, costs=[16], gammas=[1], random_state=seed)
+    spaces = MultipleEigenspaces(0.5, n_seeds=40, random_state=seed)
+    named = make_pipeline(MomentScaler(), LabelledEigenspaces(spaces))
+    machines = make_pipeline(MomentScaler(), EigenspaceSVM(spaces, costs=[16], gammas=[1]))
     return [
         Entrant("clusters", "Huynh", _moments, _plain(clusters)),
         Entrant("naive-bayes", "Huynh", _moments, _plain(ActivityWords())),
         Entrant("histogram-bayes", "Huynh", _moments, _plain(histograms)),
-        Entrant("eigenspaces", "Huynh", _vectors, _plain(LabelledEigenspaces(spaces), 3)),
-        Entrant("eigenspace-svm", "Huynh", _vectors, _plain(machines, 3)),
+        Entrant("eigenspaces", "Huynh", _moments, _plain(named, step=3)),
+        Entrant("eigenspace-svm", "Huynh", _moments, _plain(machines, step=3)),
         Entrant("symbol-histograms", "Huynh", _part_moments, partial(_symbol_histograms, seed)),
         Entrant("hmm-bank", "Huynh", _part_moments, _hmm_bank),
         Entrant("classifier-tree", "Siirtola", _phone_features, _classifier_tree),
@@ -186,13 +187,6 @@ def _part_moments(inputs: Inputs) -> np.ndarray:
 
 def _part_means(inputs: Inputs) -> np.ndarray:
     return np.split(_part_moments(inputs), 2, axis=2)[0]
-
-
-def _vectors(inputs: Inputs) -> np.ndarray:
-    """The course of the acceleration through the window's parts, as one row."""
-    channels = inputs.windows.channels
-    columns = [channels.index(name) for each in sensors(channels, "acc") for name in axes(each)]
-    return _part_means(inputs)[:, :, columns].reshape(len(inputs.windows), -1)
 
 
 def _frames(inputs: Inputs) -> np.ndarray:

@@ -9,24 +9,27 @@ import pandas as pd
 
 from har.evaluation.intervals import Estimate
 from har.evaluation.scores import class_scores, score
-from har.evaluation.splits import Fold, subject_folds
+from har.evaluation.splits import subject_folds
 from har.events import UNLABELLED, label_codes
-from har.parallel import parallel_map
+from har.experiments.setup import resampling_units
 from har.recognition.default.decoding import Decoder
-from har.recognition.default.training import Model
-from har.recognition.recogniser import Recogniser, labelled_recordings
+from har.recognition.recogniser import Recogniser, frame_probabilities, labelled_recordings
 from har.recording import Recording
 
 
 @dataclass(frozen=True)
 class HeldOut:
-    """`frames` has a row per scored frame: `group` (a subject or a block), `true`, `predicted`."""
+    """`frames` has a row per scored frame, with its `subject` (or block), `true` and `predicted`.
+
+    Intervals resample subjects or blocks; with under five of them, minutes of recording.
+    """
 
     protocol: str
     frames: pd.DataFrame
 
     def score(self, metric: str = "accuracy") -> Estimate:
-        return score(self.frames["true"], self.frames["predicted"], self.frames["group"], metric)
+        units = resampling_units(self.frames, rate_hz=1)
+        return score(self.frames["true"], self.frames["predicted"], units, metric)
 
     def class_scores(self) -> pd.DataFrame:
         return class_scores(self.frames["true"], self.frames["predicted"])
@@ -54,43 +57,28 @@ def held_out_scores(
         if n_subjects > 1
         else f"{len(folds)} blocks of one subject's time; expect less on other people or days"
     )
-    true, predicted = [], []
+    starts_s, true, predicted = [], [], []
     for piece, (model, frames) in zip(
         pieces, frame_probabilities(recogniser, pieces, folds, on_fold), strict=True
     ):
-        centres = (np.arange(len(frames)) + 0.5) * model.layout.hop_s * piece.rate_hz
+        starts_s.append(np.arange(len(frames)) * model.layout.hop_s)
+        centres = (starts_s[-1] + model.layout.hop_s / 2) * piece.rate_hz + 1e-6
         codes, names = label_codes(piece.events, len(piece))
         true.append(names[codes[np.minimum(centres.astype(int), len(piece) - 1)]])
         best = Decoder(model.chains).push(frames, last=True).argmax(axis=1)
         predicted.append(np.array(model.classes)[best])
+    owner = np.repeat(np.arange(len(pieces)), [len(each) for each in true])
     table = pd.DataFrame(
         {
-            "group": np.repeat(groups, [len(each) for each in true]),
+            "subject": np.array(groups)[owner],
+            "recording": owner,
+            "start": np.concatenate(starts_s),
             "true": np.concatenate(true),
             "predicted": np.concatenate(predicted),
         }
     )
     scored = (table["true"] != UNLABELLED) | recogniser.learn_unlabelled
     return HeldOut(protocol, table[scored].reset_index(drop=True))
-
-
-def frame_probabilities(
-    recogniser: Recogniser,
-    recordings: Sequence[Recording],
-    folds: Sequence[Fold],
-    on_fold: Callable[[int], object] = lambda n_folds: None,
-) -> list[tuple[Model, np.ndarray]]:
-    """For each recording, the model of the fold that tests it, and that model's frame scores."""
-    trainer = recogniser._trainer(recordings, recogniser._channels_of(recordings))
-
-    def run(fold: Fold) -> dict[int, tuple[Model, np.ndarray]]:
-        model = recogniser._fit(trainer, fold[0])
-        tested = {index: (model, trainer.probabilities(model, index)) for index in fold[1]}
-        on_fold(len(folds))
-        return tested
-
-    results = {k: v for fold in parallel_map(run, folds, threads=True) for k, v in fold.items()}
-    return [results[index] for index in range(len(recordings))]
 
 
 def time_blocks(

@@ -15,13 +15,18 @@ from har.evaluation.scores import score, score_difference
 from har.evaluation.splits import Fold, subject_folds
 from har.events import event_table
 from har.experiments.entrants import N_PARTS, Entrant, Inputs, Training, minirocket
-from har.experiments.held_out import frame_probabilities
+from har.experiments.setup import resampling_units
 from har.parallel import parallel_map
 from har.recognition.default.decoding import Decoder
-from har.recognition.default.frames import Framer
+from har.recognition.default.frames import FeatureStream
 from har.recognition.default.labelling import lag_frames
 from har.recognition.default.training import Model, balanced_sample
-from har.recognition.recogniser import DEFAULT_LAG_S, Recogniser, labelled_recordings
+from har.recognition.recogniser import (
+    DEFAULT_LAG_S,
+    Recogniser,
+    frame_probabilities,
+    labelled_recordings,
+)
 from har.recording import Dataset, Recording
 from har.windows import as_samples, make_windows
 
@@ -32,7 +37,10 @@ _TIMED_S = 1200
 
 @dataclass(frozen=True)
 class Contest:
-    """`points` has a row per scored instant: `recording`, `subject`, `time_s` and `label`."""
+    """`points` has a row per scored instant: `recording`, `subject`, `time_s` and `label`.
+
+    Its `unit` is what intervals resample: the subject or, with under five of them, the minute.
+    """
 
     recordings: list[Recording]
     inputs: Inputs
@@ -75,7 +83,9 @@ def set_up(data: Dataset, window_s: float, hop_s: float, n_folds: int | None = N
         windows = make_windows(recordings, window_s, hop_s)
         inputs = Inputs(windows)
         time_s = (windows.table["start"].to_numpy() + windows.length // 2 + 0.5) / rate_hz
-    points = windows.table[["recording", "subject", "label"]].assign(time_s=time_s)
+    points = windows.table[["recording", "subject", "label"]].assign(
+        time_s=time_s, unit=resampling_units(windows.table, rate_hz)
+    )
     return Contest(recordings, inputs, points, subject_folds(points["subject"], n_folds), hop_s)
 
 
@@ -143,19 +153,36 @@ def run_recogniser(contest: Contest, seed: int) -> list[Result]:
 
 def standings(contest: Contest, results: Sequence[Result], baseline: Result) -> pd.DataFrame:
     """A row per method, best first. Scores are `Estimate`s; `gain` is accuracy over `baseline`."""
-    true, subjects = contest.points["label"], contest.points["subject"]
+    true, units = contest.points["label"], contest.points["unit"]
     rows = {
         result.name: {
             "source": result.source,
-            "accuracy": score(true, result.labels, subjects),
-            "macro_f1": score(true, result.labels, subjects, "macro_f1"),
-            "gain": score_difference(true, result.labels, baseline.labels, subjects),
+            "accuracy": score(true, result.labels, units),
+            "macro_f1": score(true, result.labels, units, "macro_f1"),
+            "gain": score_difference(true, result.labels, baseline.labels, units),
             "time_us": round(result.time_s * 1e6, 1),
         }
         for result in results
     }
     order = sorted(rows, key=lambda name: -rows[name]["accuracy"].value)
     return pd.DataFrame.from_dict(rows, orient="index").loc[order].rename_axis("method")
+
+
+def contributions(contest: Contest, default: Sequence[Result], baseline: Result) -> pd.DataFrame:
+    """What each step from `baseline` to `best` adds, given the results of `run_recogniser`."""
+    true, units = contest.points["label"], contest.points["unit"]
+    best, streamed, any_order, undecoded = (result.labels for result in default)
+    steps = {
+        "frame scores": (undecoded, baseline.labels),
+        "chains and durations": (any_order, undecoded),
+        "learnt order": (best, any_order),
+        "looking further ahead than a stream": (best, streamed),
+    }
+    gains = {
+        step: {x: score_difference(true, *pair, units, x) for x in ("accuracy", "macro_f1")}
+        for step, pair in steps.items()
+    }
+    return pd.DataFrame.from_dict(gains, orient="index").rename_axis("step")
 
 
 def readable(table: pd.DataFrame) -> pd.DataFrame:
@@ -227,7 +254,7 @@ def _recogniser_time_s(contest: Contest, model: Model) -> float:
     with threadpool_limits(1):
         start_s = thread_time()
         for each in sample:
-            features = Framer(model.layout, each.rate_hz).push(each.signals, last=True)
+            features = FeatureStream(model.layout, each.rate_hz).push(each.signals, last=True)
             Decoder(model.chains).push(model.ensemble.probabilities(features), last=True)
         spent_s = thread_time() - start_s
     return spent_s / (

@@ -1,7 +1,7 @@
 """The default recogniser: recordings in, labelled events out."""
 
 import warnings
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any, NamedTuple, Self, overload
 
 import numpy as np
@@ -12,13 +12,16 @@ from threadpoolctl import threadpool_limits
 
 from har.errors import HarError, unknown_name
 from har.events import UNLABELLED, event_table, labels_from_events
-from har.recognition.default.frames import Framer
+from har.parallel import parallel_map
+from har.recognition.default.frames import FeatureStream
 from har.recognition.default.labelling import lag_frames, settle
 from har.recognition.default.mismatch import MismatchWarning, profile_of
 from har.recognition.default.training import Model, Trainer
 from har.recording import Dataset, Recording, axes, sensors
 
 DEFAULT_LAG_S = 2.0
+
+_Fold = tuple[np.ndarray, np.ndarray]  # the positions of training and of test recordings
 
 
 class Decision(NamedTuple):
@@ -137,7 +140,7 @@ class Recogniser(BaseEstimator):
         """How far past a frame's end `stream` reads, for a source of `rate_hz`."""
         check_is_fitted(self)
         layout = self.models_[0].layout
-        features_s = Framer(layout, rate_hz or layout.rate_hz).delay_s
+        features_s = FeatureStream(layout, rate_hz or layout.rate_hz).delay_s
         return features_s + lag_frames(self.models_[0], lag_s) * layout.hop_s
 
     def score(self, X: Recording | Iterable[Recording], y: Any = None) -> float:
@@ -187,6 +190,25 @@ class Recogniser(BaseEstimator):
     def _fit(self, trainer: Trainer, chosen: np.ndarray) -> Model:
         model = trainer.fit(chosen, n_trees=self.n_trees, seed=self.random_state)
         return model if self.learn_order else model._replace(chains=model.chains.unordered())
+
+
+def frame_probabilities(
+    recogniser: Recogniser,
+    recordings: Sequence[Recording],
+    folds: Sequence[_Fold],
+    on_fold: Callable[[int], object] = lambda n_folds: None,
+) -> list[tuple[Model, np.ndarray]]:
+    """For each recording, the model of the fold that tests it, and that model's frame scores."""
+    trainer = recogniser._trainer(recordings, recogniser._channels_of(recordings))
+
+    def run(fold: _Fold) -> dict[int, tuple[Model, np.ndarray]]:
+        model = recogniser._fit(trainer, fold[0])
+        tested = {index: (model, trainer.probabilities(model, index)) for index in fold[1]}
+        on_fold(len(folds))
+        return tested
+
+    results = {k: v for fold in parallel_map(run, folds, threads=True) for k, v in fold.items()}
+    return [results[index] for index in range(len(recordings))]
 
 
 def labelled_recordings(recordings: Recording | Iterable[Recording]) -> list[Recording]:

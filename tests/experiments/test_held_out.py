@@ -18,7 +18,7 @@ def test_a_fold_equals_fitting_without_the_subject_whose_labels_have_no_part():
         label=tested.events["label"].replace({"sit": "walk", "walk": "sit"})
     )
     held_out = held_out_scores(SMALL, [other, replace(tested, events=swapped)])
-    frames = held_out.frames.query("group == 's1'")
+    frames = held_out.frames.query("subject == 's1'")
     direct = labels_from_events(SMALL.fit(other).predict(tested), len(tested))
     assert frames["predicted"].tolist() == direct[::8].tolist()
     assert "2 subjects" in held_out.protocol

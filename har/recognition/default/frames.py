@@ -139,7 +139,7 @@ class Layout:
         return np.array(pairs, dtype=int).reshape(-1, 2)
 
 
-class Framer:
+class FeatureStream:
     """Turns consecutive pieces of one recording into features, keeping only what it still needs.
 
     The first and last samples are held to fill the margins, so that every sample has a frame.

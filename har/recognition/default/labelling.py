@@ -7,7 +7,7 @@ import numpy as np
 
 from har.errors import HarError
 from har.recognition.default.decoding import Decoder
-from har.recognition.default.frames import Framer
+from har.recognition.default.frames import FeatureStream
 from har.recognition.default.mismatch import Checker, Profile
 from har.recognition.default.training import Model
 from har.recording import Recording
@@ -54,7 +54,7 @@ class _Stretch:
     ) -> None:
         self._model, self._checker, self._channels = model, checker, first.channels
         self._start_s, self._rate_hz = first.start_s, first.rate_hz
-        self._framer = Framer(model.layout, first.rate_hz)
+        self._features = FeatureStream(model.layout, first.rate_hz)
         self._decoder = (
             Decoder(model.chains)
             if lag_s is None
@@ -84,7 +84,7 @@ class _Stretch:
 
     def _advance(self, signals: np.ndarray, *, last: bool) -> Iterator[Settled]:
         layout = self._model.layout
-        features = self._framer.push(signals, last=last)
+        features = self._features.push(signals, last=last)
         self._checker.push(signals, layout.channels, self._rate_hz, last=last)
         if len(features) or last:
             settled = self._decoder.push(self._model.ensemble.probabilities(features), last=last)

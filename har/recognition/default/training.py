@@ -11,7 +11,7 @@ from har.errors import HarError
 from har.events import UNLABELLED, label_codes
 from har.recognition.default.decoding import N_PHASES, Chains, fit_chains
 from har.recognition.default.ensemble import Ensemble, fit_ensemble
-from har.recognition.default.frames import HOPS, MOTION_KINDS, Framer, Layout
+from har.recognition.default.frames import HOPS, MOTION_KINDS, FeatureStream, Layout
 from har.recording import Recording
 
 MAX_CLASSES = 500
@@ -145,11 +145,11 @@ def _features(recordings: Sequence[Recording], layout: Layout) -> tuple[np.ndarr
     features = np.empty((most_frames, len(layout.is_spread)), dtype=np.float32)
     n_rows, first_rows = 0, [0]
     for recording in recordings:
-        framer, signals = Framer(layout, recording.rate_hz), recording.get(layout.channels)
+        stream, signals = FeatureStream(layout, recording.rate_hz), recording.get(layout.channels)
         for first in range(0, len(signals), _PIECE_SAMPLES):
             end = first + _PIECE_SAMPLES
             try:
-                fresh = framer.push(signals[first:end], last=end >= len(signals))
+                fresh = stream.push(signals[first:end], last=end >= len(signals))
             except HarError as error:
                 raise HarError(f"Recording {recording.name!r}: {error}") from None
             features[n_rows : n_rows + len(fresh)] = fresh
