@@ -14,7 +14,7 @@ from har.evaluation.splits import subject_folds
 from har.events import UNLABELLED, event_table, labels_from_events
 from har.experiments.setup import resampling_units
 from har.experiments.topologies import Outcome, cross_validate
-from har.experiments.unit_corpora import example_numbers, folds_within_subjects
+from har.experiments.unit_corpora import example_numbers, folds_within_subjects, merged_walks
 from har.hmm.classifier import HmmClassifier
 from har.hmm.decoding import ContinuousDecoder
 from har.hmm.framing import FramedSegments, Framer
@@ -24,13 +24,14 @@ from har.recording import Dataset, Recording
 
 
 def spliced(data: Dataset, seed: int) -> Dataset:
-    """Join each subject's cut segments into one stream, in random order."""
+    """Join each subject's cut segments into one stream, in random order, with walks merged."""
     rng, streams = np.random.default_rng(seed), []
     for subject in data.subjects:
         own = [each for each in data if each.subject == subject and len(each.events)]
         own = [own[index] for index in rng.permutation(len(own))]
         bounds = np.cumsum([0, *map(len, own)])
-        events = event_table(bounds[:-1], bounds[1:], [x.events["label"].iloc[0] for x in own])
+        labels = merged_walks(np.array([each.events["label"].iloc[0] for each in own]))
+        events = event_table(bounds[:-1], bounds[1:], labels)
         signals = np.concatenate([each.signals for each in own])
         streams.append(replace(own[0], signals=signals, events=events, name=subject, meta={}))
     return replace(data, recordings=tuple(streams))

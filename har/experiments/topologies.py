@@ -121,7 +121,7 @@ def run_topology(
             for row, path, guess in zip(rows, aligned, guesses, strict=True):
                 states[row], hits[row] = names[path], (path == guess).sum()
         scores = pd.DataFrame(fitted.log_likelihoods(test.frames), fold[1], fitted.classes_)
-        return scores, len(fitted.states_), np.count_nonzero(fitted.mixtures_.weights)
+        return scores, len(fitted.states_), int(np.count_nonzero(fitted.mixtures_.weights))
 
     scores, n_units, n_gaussians = zip(*parallel_map(run, folds, threads=True), strict=True)
     outcome = _outcome(scores, segments, np.unique(segments.labels))

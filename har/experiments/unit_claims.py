@@ -21,7 +21,7 @@ def gaits(dictionary: Mapping[str, Chain]) -> list[str]:
 
 def swing_tied(partition: Mapping[str, Chain], groups: Iterable[Sequence[str]]) -> Dictionary:
     """The chains of the classes in `groups`, each group sharing its two swing states."""
-    chains = {}
+    chains: dict[str, Chain] = {}
     for group in groups:
         for label in group:
             swing = [state for state in partition[label].states if gait_phase(state) in SWING]

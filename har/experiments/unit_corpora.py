@@ -51,13 +51,14 @@ def equal_windows(
     recordings = []
     for recording in kept:
         length = min(as_samples(length_s, recording.rate_hz), len(recording))
-        starts, labels = [], []
+        starts: list[int] = []
+        labels: list[str] = []
         for start, end, label in recording.events.to_numpy():
             count = max(1, (end - start) // length)
             first = np.clip((start + end - count * length) // 2, 0, len(recording) - length)
             starts += range(first, first + count * length, length)
             labels += [label] * count
-        events = event_table(starts, np.array(starts, dtype=int) + length, labels)
+        events = event_table(starts, [start + length for start in starts], labels)
         recordings.append(replace(recording, events=events))
     return replace(data, recordings=tuple(recordings))
 

@@ -180,11 +180,11 @@ class HmmClassifier(ClassifierMixin, BaseEstimator):
         sequences = checked_sequences(X, self.n_features_in_)
         labels = _checked_labels(y, sequences)
         coefficients = self.mixtures_.coefficients()
-        paths = {}
+        paths: dict[int, np.ndarray] = {}
         for label in np.unique(labels).tolist():
             chain = self._model(label)
             states, state_rows = np.unique(chain.states, return_inverse=True)
-            members = np.flatnonzero(labels == label)
+            members = np.flatnonzero(labels == label).tolist()
             own = [stretched(sequences[index], chain.min_frames) for index in members]
             for block in blocks(own, BLOCK_FRAMES):
                 packed, bounds = self._packed(own[block])
@@ -215,7 +215,7 @@ class HmmClassifier(ClassifierMixin, BaseEstimator):
             raise HarError("The alignment does not fit the sequences. Give a position per frame.")
         batches = []
         for number, (label, model) in enumerate(zip(chains, models, strict=True)):
-            members, length = np.flatnonzero(labels == label), len(model.states)
+            members, length = np.flatnonzero(labels == label).tolist(), len(model.states)
             own = [stretched(sequences[index], model.min_frames) for index in members]
             if alignment is None:
                 paths = [np.arange(len(each)) * length // len(each) for each in own]

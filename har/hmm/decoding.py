@@ -165,7 +165,7 @@ class ContinuousDecoder:
                 link = int(parents[link - n_tokens])
             return (*self._histories.get(link, ()), *reversed(entries))
 
-        alive = {token: int(links[token]) for token in np.flatnonzero(self._tokens > -np.inf)}
+        alive = {int(token): int(links[token]) for token in np.flatnonzero(self._tokens > -np.inf)}
         by_link = {link: history(link) for link in set(alive.values())}
         self._histories = {token: by_link[link] for token, link in alive.items()}
         self.n_frames += len(frames)

@@ -39,14 +39,17 @@ class Chain:
     def parse(cls, text: str) -> "Chain":
         """Read names between spaces. `( a b )3` stands for three passes, `( a b )+` for a loop."""
         states: list[str] = []
-        opened, loop = None, None
+        opened: int | None = None
+        loop: tuple[int, int] | None = None
         for word in text.split():
             if word == "(" and opened is None:
                 opened = len(states)
             elif word == ")+" and opened is not None and loop is None:
-                opened, loop = None, (opened, len(states) - 1)
+                loop = (opened, len(states) - 1)
+                opened = None
             elif word[0] == ")" and word[1:].isdecimal() and opened is not None:
-                states[opened:], opened = states[opened:] * int(word[1:]), None
+                states[opened:] *= int(word[1:])
+                opened = None
             elif word[0] in "()":
                 raise _bad_brackets(text)
             else:
@@ -100,7 +103,7 @@ def untied(dictionary: Dictionary) -> dict[Any, Chain]:
     ('up:stance', 'rise')
     """
     chains = {activity: as_chain(entry) for activity, entry in dictionary.items()}
-    result = {}
+    result: dict[Any, Chain] = {}
     for activity, chain in chains.items():
         others = state_names(other for name, other in chains.items() if name != activity)
         result |= tied({activity: chain}, {state: f"{activity}:{state}" for state in others})

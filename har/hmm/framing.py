@@ -1,6 +1,6 @@
 """From signals to sequences of short-time frames, and the ways to normalise them."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Literal, Self
 
@@ -15,7 +15,7 @@ from har.hmm.sequences import feature_scales
 from har.recording import Dataset, Recording
 from har.windows import as_samples
 
-_FEATURES = {
+_FEATURES: dict[str, Callable[[np.ndarray, np.ndarray], np.ndarray]] = {
     "mean": lambda mean, power: mean,
     "rms": lambda mean, power: np.sqrt(power),
     "sd": lambda mean, power: np.sqrt(np.maximum(power - mean**2, 0)),
@@ -170,7 +170,7 @@ def normalised(
     if codes.shape != (len(sequences),):
         raise HarError(f"Give one group a sequence; got {codes.size} for {len(sequences)}.")
     scales = [
-        feature_scales([sequences[row] for row in np.flatnonzero(codes == code)])
+        feature_scales([sequences[row] for row in np.flatnonzero(codes == code).tolist()])
         for code in range(len(names))
     ]
     return [

@@ -9,7 +9,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.colors import to_rgba
 from matplotlib.figure import Figure
-from matplotlib.patches import Arc, FancyBboxPatch
+from matplotlib.patches import Arc, Rectangle
 from matplotlib.typing import ColorType
 
 from har.evaluation.intervals import Estimate
@@ -127,8 +127,8 @@ def _phase_colour(state: str) -> ColorType:
 
 def _draw_state(ax: Axes, x: float, y: float, name: str, colour: ColorType) -> None:
     corner, right = (x - _BOX_WIDTH / 2, y - _BOX_HEIGHT / 2), x + _BOX_WIDTH / 2
-    style = {"facecolor": to_rgba(colour, 0.35), "edgecolor": GREY, "linewidth": 0.8}
-    ax.add_patch(FancyBboxPatch(corner, _BOX_WIDTH, _BOX_HEIGHT, "round,pad=0", **style))
+    face = to_rgba(colour, 0.35)
+    ax.add_patch(Rectangle(corner, _BOX_WIDTH, _BOX_HEIGHT, fc=face, ec=GREY, linewidth=0.8))
     ax.add_patch(Arc((x, y + _BOX_HEIGHT / 2), 0.2, 0.45, theta2=180, color=GREY, linewidth=0.8))
     ax.plot(x + 0.1, y + _BOX_HEIGHT / 2 + 0.05, "v", color=GREY, ms=3)
     ax.annotate("", (right + 1 - _BOX_WIDTH, y), (right, y), arrowprops=_ARROW)
