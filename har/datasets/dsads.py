@@ -1,6 +1,8 @@
 """Daily and Sports Activities (Altun et al. 2010): five body sites, 25 Hz, 8 subjects, 19 classes.
 
 The 60 consecutive files of one subject and activity are joined into one five-minute recording.
+Five recordings (the stairs of p1 and p6, and p6 jumping) pad their files with rows of zeros. Those
+rows are dropped, as they would give the activity away; the joins that this leaves are not smooth.
 The magnetometer (`mag`) keeps the source's units, in which the earth's field is about 1.
 """
 
@@ -45,6 +47,7 @@ def load(folder: Path) -> Dataset:
         activity = ACTIVITIES[int(part.parent.name[1:]) - 1]
         files = sorted(part.glob("s??.txt"))
         signals = np.vstack([np.loadtxt(file, delimiter=",", dtype=np.float32) for file in files])
+        signals = signals[signals.any(axis=1)]
         recordings.append(
             Recording(
                 signals,

@@ -47,11 +47,12 @@ def small_dsads(tmp_path):
         (tmp_path / activity / "p3").mkdir(parents=True)
         for part in (1, 2):
             values = np.full((4, 45), part) + np.arange(45) / 100
+            values = np.r_[values, np.zeros((part, 45))]
             np.savetxt(tmp_path / activity / "p3" / f"s0{part}.txt", values, delimiter=",")
     return dsads.load(tmp_path)
 
 
-def test_dsads_joins_consecutive_files(small_dsads):
+def test_dsads_joins_consecutive_files_without_their_padding(small_dsads):
     assert [each.name for each in small_dsads] == ["p3-sitting", "p3-running"]
     expected = np.repeat([1.13, 2.13], 4)
     np.testing.assert_allclose(small_dsads[1].get(["right_arm_gyr_y"])[:, 0], expected)
