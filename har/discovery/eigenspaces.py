@@ -11,9 +11,10 @@ The thesis gives one threshold in unclear units and none of its four costs. Here
   vector, so that a vector saves nothing exactly where it would be refused.
 
 Further departures: a set's error is the RMS and not the sum; a model pays for its mean too, or
-every lone vector would be worth one; a step may add several axes where the eigenvalues show a
-clear gap, because one at a time never gets from a point to a plane; and the error on an overlap is
-the larger of the two sets' RMS errors there.
+every lone vector would be worth one; and the error on an overlap is the larger of the two sets'
+RMS errors there. The thesis tries one more axis at each step. That never gets from a point to a
+plane, yet on real data it creeps on until one set holds everything. Here a set takes its first
+axis freely, and any number of further ones only if its eigenvalues show a clear gap beyond them.
 
 One threshold serves all sets. Where activities differ much in spread, it merges the calm ones
 before the lively ones can grow.
@@ -88,7 +89,7 @@ def growth_stages(vectors: np.ndarray, seed: int, rho_max: float) -> Iterator[Ei
         # Few vectors have zero eigenvalues, and so a gap, whatever their shape.
         trusted = variances[::-1][max(dimension - 1, 0) : size // 2]
         has_gap = (trusted[:-1] > _CLEAR_GAP * trusted[1:]).any()
-        if dimension == n or (dimension > space.dimension + 1 and not has_gap):
+        if dimension == n or (dimension > max(space.dimension, 1) and not has_gap):
             return
         space = Eigenspace(vectors[seed] + total / size, axes[:, ::-1][:, :dimension].T, members)
 

@@ -40,7 +40,7 @@ class MultiScaleEigenspaces(BaseEstimator):
         self,
         lengths: Sequence[int] = (44, 50, 59),
         *,
-        tolerance: float = 0.5,
+        tolerance: float = 0.7,
         n_seeds: int = 100,
         random_state: int | None = 0,
     ) -> None:
