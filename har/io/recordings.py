@@ -98,21 +98,17 @@ class RecordingReader:
         return self._notes.lines()
 
     def __iter__(self) -> Iterator[Recording]:
-        return self.pieces()
-
-    def pieces(self, rate_hz: float | None = None) -> Iterator[Recording]:
-        """Yield the pieces, at `rate_hz` if that is given."""
-        rate_hz, stretch = rate_hz or self.rate_hz, -1
-        for block in self._samples(rate_hz):
+        stretch = -1
+        for block in self._samples():
             stretch += block.fresh
-            yield self._recording(block, rate_hz, stretch)
+            yield self._recording(block, stretch)
         self._finish()
 
-    def read(self, rate_hz: float | None = None) -> list[Recording]:
+    def read(self) -> list[Recording]:
         """Read it all into memory: a recording for each stretch."""
-        rate_hz, n_values = rate_hz or self.rate_hz, 0
+        n_values = 0
         stretches: list[list[Samples]] = []
-        for block in self._samples(rate_hz):
+        for block in self._samples():
             if block.fresh:
                 stretches.append([])
             stretches[-1].append(block)
@@ -123,7 +119,7 @@ class RecordingReader:
                 )
         recordings = []
         for stretch, blocks in enumerate(stretches):
-            recording = self._recording(join(blocks), rate_hz, stretch)
+            recording = self._recording(join(blocks), stretch)
             blocks.clear()
             name = self.name if len(stretches) == 1 else f"{self.name}#{stretch + 1}"
             recordings.append(replace(recording, name=name))
@@ -151,14 +147,13 @@ class RecordingReader:
         elif not self.gravity:
             self._notes.add("The acceleration has no gravity in it, so it shows no posture.")
 
-    def _samples(self, rate_hz: float) -> Iterator[Samples]:
+    def _samples(self) -> Iterator[Samples]:
         if self._begun:
             raise HarError(
                 f"{self._export.path} has been read. Open a new reader to read it again."
             )
         self._begun = True
-        check_rate(rate_hz)
-        leader = self.tracks[0]
+        leader, rate_hz = self.tracks[0], self.rate_hz
         # Straight onto the final grid unless a filter must come between.
         grid_hz = leader.rate_hz if leader.rate_hz > FILTER_RATIO * rate_hz else rate_hz
         tolerance = leader.tolerance if grid_hz == leader.rate_hz else None
@@ -200,18 +195,18 @@ class RecordingReader:
                 bar.update(source.position - bar.n)
                 yield block
 
-    def _recording(self, block: Samples, rate_hz: float, stretch: int) -> Recording:
+    def _recording(self, block: Samples, stretch: int) -> Recording:
         signals, start_s = np.take(block.values, self._kept, axis=1), float(block.time_s[0])
         if self._gravity_columns:
             signals[:, self._linear_columns] += block.values[:, self._gravity_columns]
         if self._label_file:
-            events = self._label_file.within(start_s, len(signals), rate_hz)
+            events = self._label_file.within(start_s, len(signals), self.rate_hz)
         else:
             events = events_from_codes(block.values[:, -1], list(self.tracks[0].labels))
         return Recording(
             signals,
             self.channels,
-            rate_hz,
+            self.rate_hz,
             name=self.name,
             events=events,
             gravity=self.gravity,

@@ -89,7 +89,7 @@ class Track:
             for position in latest:
                 latest[position] = self._carry_forward(values, position, latest[position])
             if self.description.zero_is_missing and (acc := self._sensors.get("acc")):
-                values[np.ix_(np.flatnonzero(~values[:, acc].any(axis=1)), acc)] = np.nan
+                values[np.flatnonzero(~values[:, acc].any(axis=1))[:, None], acc] = np.nan
             block = Samples(self.clock(rows, n_rows), values)
             if not (timed := np.abs(block.time_s) < _LARGEST_VALUE).all():
                 self._notes.count("Rows without a time, left out", (~timed).sum())

@@ -132,6 +132,17 @@ def test_a_device_file(tmp_path, device, content, expected):
     np.testing.assert_allclose(recording.signals, expected, atol=1e-5)
 
 
+def test_opensignals_phone_files_are_joined_on_their_clock(tmp_path):
+    for name, stem, first in (("LINEAR_ACCELERATION", "LinAcc", 5), ("GYROSCOPE", "Gyr", 0)):
+        sensors = [axis + stem for axis in "xyz"]
+        header = opensignals("android", ["nSeq", *sensors], sensors, 1)
+        body = rows(10**15 + MS[first:] * 10**6, GYR[first:], "\t")
+        write(tmp_path / f"opensignals_ANDROID_{name}_2020-07-28.txt", header + body)
+    (recording,) = read_recordings(tmp_path)
+    assert (recording.channels[0], recording.gravity) == ("acc_x", False)
+    np.testing.assert_allclose(recording.signals, np.c_[GYR, GYR][5:], atol=1e-5)
+
+
 def test_actigraph_states_its_date_order(tmp_path):
     body = f"Timestamp,{ACTIGRAPH_NAMES}" + rows([f"01/02/2024 {x}" for x in clock()], ACC / G)
     for order, day in (("dd/MM/yyyy", "2024-02-01"), ("M/d/yyyy", "2024-01-02")):

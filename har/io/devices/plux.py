@@ -2,12 +2,14 @@
 
 import json
 import re
+from collections import Counter
 
 from har.errors import HarError
 from har.io import units
 from har.io.columns import (
     TIME,
     Column,
+    sensor_in,
     words_of,
 )
 from har.io.devices.file import DeviceFile
@@ -28,7 +30,11 @@ def opensignals(file: DeviceFile) -> str | None:
         columns = iter(file.description.columns)
         for number, device in enumerate(devices, 1):
             own = [next(columns) for _ in device["column"]]
-            _plux_device(file, device, own, f"device{number}_" if number > 1 else "")
+            for column, name in zip(own, device["column"], strict=True):
+                column.header = str(name)
+            name_channels = _name_phone if device["device"] == "android" else _name_hub
+            prefix = f"device{number}_" if number > 1 else ""
+            name_channels(file, device, own[-len(device["sensor"]) :], prefix)
         clock, first = file.description.columns[0], devices[0]
         clock.role, clock.unit = TIME, Unit("samples", "time", 1 / first["sampling rate"])
         if first["device"] == "android":
@@ -44,33 +50,36 @@ def opensignals(file: DeviceFile) -> str | None:
     return "OpenSignals"
 
 
-def _plux_device(file: DeviceFile, device: dict, columns: list[Column], prefix: str) -> None:
-    for column, name in zip(columns, device["column"], strict=True):
-        column.header = str(name)
-    sensors = [str(sensor) for sensor in device["sensor"]]
-    analog = columns[len(columns) - len(sensors) :]
-    seen: list[str] = []
-    for column, sensor, bits in zip(
-        analog, sensors, device["resolution"][-len(sensors) :], strict=True
-    ):
+def _name_phone(file: DeviceFile, device: dict, columns: list[Column], prefix: str) -> None:
+    """A phone's sensors are in SI units, and named like xAcc, xLinAcc and xGyr."""
+    for column, sensor in zip(columns, map(str, device["sensor"]), strict=True):
+        kind, rest = sensor_in(words_of(sensor[1:]))
+        role = f"{prefix}{kind}_{sensor[0]}"
+        is_axis = kind and sensor[0] in "xyz" and all(word.startswith("unc") for word in rest)
+        is_free = not file.description.find(role)
+        column.role = role if is_axis and is_free else prefix + "_".join(words_of(sensor))
+        column.unit = SI_UNITS.get(column.quantity)
+
+
+def _name_hub(file: DeviceFile, device: dict, columns: list[Column], prefix: str) -> None:
+    """A hub's accelerometer channels are taken in threes, as x, y and z."""
+    seen: Counter[str] = Counter()
+    resolutions = device["resolution"][-len(columns) :]
+    for column, sensor, bits in zip(columns, device["sensor"], resolutions, strict=True):
         kind = "acc" if re.match(r"(?i)xyz|acc", sensor) else "_".join(words_of(sensor))
-        n_before = seen.count(kind)
-        seen.append(kind)
-        if device["device"] == "android":
-            axis = re.fullmatch(r"(?i)([xyz])(acc|gyr|mag)[a-z]*", sensor)
-            column.role = prefix + (f"{axis[2]}_{axis[1]}".lower() if axis else kind)
-            column.unit = SI_UNITS.get(column.quantity)
-        elif kind != "acc":
+        n_before = seen[kind]
+        seen[kind] += 1
+        if kind != "acc":
             column.role = f"{prefix}{kind}_{n_before + 1}"
-        else:
-            further = f"sensor{n_before // 3 + 1}_" if n_before >= 3 else ""
-            column.role = f"{prefix}{further}acc_{'xyz'[n_before % 3]}"
-            column.unit = units.G if device.get("convertedValues") else units.COUNTS
-            if bits in _PLUX_COUNTS and column.unit == units.COUNTS:
-                low, high = _PLUX_COUNTS[bits]
-                column.zero = (low + high) / 2
-                column.unit = Unit(f"{bits}-bit counts", "acc", 2 * units.G.size / (high - low))
-                file.notes.add(
-                    f"Counts were scaled by PLUX's default calibration ({low} is -1 g, {high} is "
-                    "+1 g), which differs a little from sensor to sensor."
-                )
+            continue
+        further = f"sensor{n_before // 3 + 1}_" if n_before >= 3 else ""
+        column.role = f"{prefix}{further}acc_{'xyz'[n_before % 3]}"
+        column.unit = units.G if device.get("convertedValues") else units.COUNTS
+        if bits in _PLUX_COUNTS and column.unit == units.COUNTS:
+            low, high = _PLUX_COUNTS[bits]
+            column.zero = (low + high) / 2
+            column.unit = Unit(f"{bits}-bit counts", "acc", 2 * units.G.size / (high - low))
+            file.notes.add(
+                f"Counts were scaled by PLUX's default calibration ({low} is -1 g, {high} is "
+                "+1 g), which differs a little from sensor to sensor."
+            )
