@@ -88,7 +88,7 @@ def with_anchors(data: Dataset, anchors_m: Sequence[Sequence[float]]) -> Dataset
 def make_trials(
     data: Dataset, ranging: Ranging, slow_rate_hz: float = 1.4, seed: int = 0
 ) -> list[Trial]:
-    """A trial per true track and recording. Ranges that the data lack are drawn from the truth.
+    """A trial per recording, of its first true track. Ranges that it lacks are drawn from that.
 
     Of the simulator, only each subject's first sequence is used. IMUs faster than 100 Hz are
     averaged down to about that. A recording with `moving` events is scored inside them.
@@ -103,8 +103,8 @@ def make_trials(
         raise HarError(
             f"Dataset {data.name!r} has ranges but no anchors. Give anchors_m, an x, y, z for each."
         )
-    for stem in stems:
-        data.require(channels=[*axes("acc", stem), *axes("gyr", stem)])
+    stem = stems[0]
+    data.require(channels=[*axes("acc", stem), *axes("gyr", stem)])
     recordings = [
         recording
         for recording in data
@@ -113,7 +113,7 @@ def make_trials(
     if len(recordings) < 2:
         raise HarError("Tuning on other recordings needs at least 2 of them. Add one.")
     rng = np.random.default_rng(seed)
-    return [_trial(each, stem, ranging, slow_rate_hz, rng) for each in recordings for stem in stems]
+    return [_trial(each, stem, ranging, slow_rate_hz, rng) for each in recordings]
 
 
 def search(trials: Sequence[Trial], base: Settings) -> pd.DataFrame:
@@ -135,12 +135,12 @@ def choose(searched: pd.DataFrame, *, on_itself: bool = False) -> pd.DataFrame:
     """Per rate, method and recording, the settings of least mean RMSE on the other recordings,
     and the errors that they give. `on_itself` chooses on the recording that is scored, which leaks.
     """
-    keys = ["rate", "method", "recording", "settings"]
-    table = searched.groupby(keys, sort=False).mean().reset_index()
+    keys = ["rate", "method", "recording"]
+    table = searched.reset_index(drop=True)
     totals = table.groupby(["rate", "method", "settings"], sort=False)["rmse_m"].transform("sum")
     criterion = table["rmse_m"] if on_itself else totals - table["rmse_m"]
-    best = table.assign(criterion=criterion).groupby(keys[:3])["criterion"].idxmin()
-    return table.loc[best].set_index(keys[:3]).sort_index()
+    best = table.assign(criterion=criterion).groupby(keys)["criterion"].idxmin()
+    return table.loc[best].set_index(keys).sort_index()
 
 
 def tracks(trial: Trial, chosen: pd.DataFrame, rate: str) -> dict[str, Track]:
@@ -164,7 +164,7 @@ def diagnoses(trials: Sequence[Trial], followed: Sequence[Mapping[str, Track]]) 
         for trial, own in zip(trials, followed, strict=True)
         for method in ("filter", "complementary", "fusion")
     ]
-    return pd.DataFrame(rows).groupby(["method", "recording"], sort=False).mean()
+    return pd.DataFrame(rows).set_index(["method", "recording"])
 
 
 def _is_truth(channel: str) -> bool:
@@ -174,6 +174,8 @@ def _is_truth(channel: str) -> bool:
 def _trial(
     recording: Recording, stem: str, ranging: Ranging, slow_rate_hz: float, rng: np.random.Generator
 ) -> Trial:
+    name, subject = recording.name, recording.subject
+    name = name if subject in name else f"{subject}/{name}"  # folders repeat their file names
     factor = max(1, round(recording.rate_hz / _IMU_RATE_HZ))
     n_samples, rate_hz = len(recording) // factor, recording.rate_hz / factor
     signals = recording.signals[: n_samples * factor].reshape(n_samples, factor, -1).mean(axis=1)
@@ -208,4 +210,4 @@ def _trial(
     scored &= moving if moving.any() else True
     speed = np.linalg.norm(np.gradient(path_m, axis=0), axis=1)
     fast = scored & (speed >= np.median(speed[scored]))
-    return Trial(recording.name, tracker, ranges_m, truth_m, scored, fast)
+    return Trial(name, tracker, ranges_m, truth_m, scored, fast)
