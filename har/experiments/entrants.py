@@ -34,7 +34,7 @@ from har.recognition.classifier_tree import ClassifierTree
 from har.recognition.discriminant import GaussianClassifier
 from har.recognition.majority import majority_vote
 from har.recognition.quick_test import PeriodicQuickTest
-from har.recognition.voting import WindowVoteClassifier
+from har.recognition.window_voting import WindowVoteClassifier
 from har.recording import sensors
 from har.windows import Windows
 

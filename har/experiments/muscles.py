@@ -19,7 +19,7 @@ from har.evaluation.splits import Fold, subject_folds
 from har.features.force import baseline
 from har.hmm.classifier import HmmClassifier
 from har.parallel import parallel_map
-from har.recognition.voting import WindowVoteClassifier
+from har.recognition.window_voting import WindowVoteClassifier
 from har.recording import Dataset, axes, sensors
 
 SENSOR_SETS = ("acc", "gyr", "muscle", "acc+gyr", "muscle+acc", "muscle+gyr")

@@ -4,7 +4,7 @@ from sklearn.model_selection import cross_val_score
 from sklearn.neighbors import KNeighborsClassifier
 
 from har.errors import HarError
-from har.recognition.voting import WindowVoteClassifier, window_moments
+from har.recognition.window_voting import WindowVoteClassifier, window_moments
 
 
 def noisy_segments(seed, count):
