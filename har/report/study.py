@@ -26,6 +26,7 @@ _MEANING = {
     "simulated": "partly or wholly generated, so no claim is tested on it",
 }
 _SHOWN_ROWS = 40
+_SHOWN_NOTES = 10
 
 
 class Study:
@@ -70,6 +71,10 @@ class Study:
             f"of {len(self.data.subjects)} subjects.\n\n"
             f"**Evidence: {self.evidence}** ({_MEANING[self.evidence]})."
         )
+        if notes := self.data.meta.get("notes"):
+            lines = [f"- {escape_markdown(note)}" for note in notes[:_SHOWN_NOTES]]
+            more = f"\n\n`har inspect` shows all {len(notes)}." * (len(notes) > _SHOWN_NOTES)
+            self.say("What was done to the files:\n\n" + "\n".join(lines) + more)
 
     def say(self, markdown: str) -> None:
         """Show prose whose numbers were computed."""
