@@ -26,7 +26,7 @@ from har.recording import Dataset, Recording
 from har.spotting.timeline import Timeline
 
 _LONGEST_GESTURE_S = 10.0
-_FEW_SUBJECTS = 4
+_FEW_SUBJECTS = 5
 
 
 class Fold(NamedTuple):
@@ -41,20 +41,17 @@ Chain = Callable[[Fold], Mapping[str, pd.DataFrame]]
 
 
 def gestures_only(data: Dataset, classes: Sequence[str] | None = None) -> Dataset:
-    """Keep the events of `classes`; by default, of those that typically last under ten seconds."""
-    data.require(classes=1)
+    """Keep the events of `classes`: by default those that typically last under ten seconds, or
+    all of them if fewer than two are so short."""
+    data.require(classes=2)
     if classes is None:
         events = Timeline(data).events
-        typical_s = (events["end"] - events["start"]).groupby(
-            events["label"]
-        ).median() / data.rate_hz
-        classes = typical_s.index[typical_s < _LONGEST_GESTURE_S].tolist()
-    if len(classes) < 2:
-        raise HarError(
-            f"Spotting needs two classes of short events, and dataset {data.name!r} has "
-            f"{len(classes)}. Label gestures of under ten seconds, or name them with `classes`."
-        )
-    return data.subset(classes=classes)
+        typical = (events["end"] - events["start"]).groupby(events["label"]).median()
+        short = typical.index[typical < _LONGEST_GESTURE_S * data.rate_hz].tolist()
+        classes = short if len(short) > 1 else data.classes
+    data = data.subset(classes=classes)
+    data.require(classes=2)
+    return data
 
 
 def stretches(recording: Recording, n_stretches: int) -> list[Recording]:
@@ -74,7 +71,7 @@ def protocols(data: Dataset, n_folds: int) -> dict[str, list[Fold]]:
 
     `within-subject` holds out one stretch of a subject at a time and trains on their others. It
     needs, of each subject and class, two events a fold. `subject-folds` holds out whole subjects.
-    Intervals resample subjects, or stretches where subjects are fewer than four.
+    Intervals resample subjects, or stretches where subjects are fewer than five.
     """
     if n_folds < 2:
         raise HarError(f"Cross-validation needs at least 2 folds, not {n_folds}.")

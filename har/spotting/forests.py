@@ -119,7 +119,7 @@ class WindowSpotter(BaseEstimator):
         timeline.require_rate(self.rate_hz_)
         windows = timeline.windows(self.length_, max(self.length_ // 4, 1))
         shares = _probabilities(self, timeline, windows)
-        for first, stop in windows[:, 0].searchsorted(timeline.spans):
+        for first, stop in np.searchsorted(windows[:, 0], timeline.spans.ravel()).reshape(-1, 2):
             shares[first:stop] = uniform_filter1d(shares[first:stop], 5, axis=0)
         codes = np.r_[shares.argmax(axis=1), 0][timeline.nearest_windows(windows)]
         parts = []

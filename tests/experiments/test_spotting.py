@@ -38,8 +38,9 @@ def test_long_activities_are_no_gestures():
     events = event_table([0, 20, 25], [20, 22, 28], ["walk", "nod", "sway"])
     data = Dataset("mixed", [Recording(np.zeros((30, 1)), ["x"], 1, events=events)])
     assert gestures_only(data).classes == ["nod", "sway"]
-    with pytest.raises(HarError, match="two classes"):
-        gestures_only(data.subset(classes=["walk", "nod"]))
+    assert gestures_only(data.subset(classes=["walk", "nod"])).classes == ["nod", "walk"]
+    with pytest.raises(HarError, match="2 labelled classes"):
+        gestures_only(data, ["nod"])
 
 
 @pytest.fixture(scope="module")

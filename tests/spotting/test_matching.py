@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from benchmarks.harness import peak_mb
-from benchmarks.string_matching import plain_costs
+from benchmarks.peers.string_matching import plain_costs
 from har.errors import HarError
 from har.spotting.matching import matching_costs, medoid
 from har.spotting.motion_strings import (
