@@ -20,7 +20,7 @@ _FEATURES: dict[str, Callable[[np.ndarray, np.ndarray], np.ndarray]] = {
     "rms": lambda mean, power: np.sqrt(power),
     "sd": lambda mean, power: np.sqrt(np.maximum(power - mean**2, 0)),
 }
-_TAPERS = {"hamming": np.hamming, "rectangular": np.ones}
+_TAPERS: dict[str, Callable[[int], np.ndarray]] = {"hamming": np.hamming, "rectangular": np.ones}
 
 
 class Framer(TransformerMixin, BaseEstimator):
