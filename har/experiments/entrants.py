@@ -155,7 +155,9 @@ def _common_features(inputs: Inputs) -> np.ndarray:
     columns += [column for sensor in triples for column in axis_correlations(sensor)]
     features = FeatureBank(columns).fit_transform(inputs.windows)
     if inputs.segments:
-        features = np.c_[features, [len(segment) for segment in inputs.segments]]
+        quarters = _part_moments(inputs).reshape(len(features), 4, N_PARTS // 4, -1).mean(axis=2)
+        durations = [len(segment) for segment in inputs.segments]
+        features = np.c_[features, quarters.reshape(len(features), -1), durations]
     return features.astype(np.float32)
 
 

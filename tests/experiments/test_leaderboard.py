@@ -59,6 +59,8 @@ def test_cut_segments_are_scored_once_each_however_short():
     segments[0] = segments[0].crop(0, 3)
     contest = leaderboard.set_up(Dataset("cut", segments), 2.56, 1.28)
     assert contest.inputs.windows.shape == (12, 128, 3)
+    features = entrants.baselines(1, 1, 0)[0].describe(contest.inputs)
+    assert features[:, -1].tolist() == [len(each) for each in segments]
     np.testing.assert_allclose(contest.inputs.windows[0][[0, -1]], segments[0].signals[::2], 1e-6)
 
 
