@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -26,7 +27,10 @@ _N_RESAMPLES = 500
 
 @dataclass(frozen=True)
 class Trials:
-    """Held-out predictions for the same segments and folds under several settings."""
+    """Held-out predictions for the same segments and folds under several settings.
+
+    Intervals resample subjects. With under five, they resample each subject's classes.
+    """
 
     labels: np.ndarray
     subjects: np.ndarray
@@ -49,11 +53,11 @@ class Trials:
         return float(pd.Series(hits).groupby(labels).mean().mean())
 
     def estimate(self, setting: Hashable) -> Estimate:
-        return score(self.labels, self.predicted[setting], self.subjects, self.metric)
+        return score(self.labels, self.predicted[setting], self._units, self.metric)
 
     def gain(self, setting: Hashable, over: Hashable) -> Estimate:
         ours, theirs = self.predicted[setting], self.predicted[over]
-        return score_difference(self.labels, ours, theirs, self.subjects, self.metric)
+        return score_difference(self.labels, ours, theirs, self._units, self.metric)
 
     def class_gains(self, setting: Hashable, over: Hashable) -> pd.Series:
         """The recall of each class under one setting less that under another."""
@@ -77,12 +81,12 @@ class Trials:
     def interval(
         self, settings: Sequence[Any], statistic: Callable[[np.ndarray], float]
     ) -> Estimate:
-        """A statistic of the metric under each of the `settings`, with subjects resampled."""
-        subjects = np.unique(self.subjects, return_inverse=True)[1]
+        """A statistic of the metric under each of the `settings`."""
+        units = self._units
         classes = np.unique(self.labels, return_inverse=True)[1] * (self.metric != "accuracy")
         hits = [self.predicted[setting] == self.labels for setting in settings]
-        counts = np.zeros((subjects.max() + 1, classes.max() + 1, len(hits) + 1))
-        np.add.at(counts, (subjects, classes), np.column_stack([*hits, np.ones(len(classes))]))
+        counts = np.zeros((units.max() + 1, classes.max() + 1, len(hits) + 1))
+        np.add.at(counts, (units, classes), np.column_stack([*hits, np.ones(len(classes))]))
 
         def pooled(drawn: np.ndarray) -> float:
             totals = drawn.sum(axis=0)
@@ -90,6 +94,11 @@ class Trials:
             return statistic((totals[:, :-1] / totals[:, -1:]).mean(axis=0))
 
         return bootstrap(counts, pooled, n_resamples=_N_RESAMPLES)
+
+    @cached_property
+    def _units(self) -> np.ndarray:
+        keys = [self.subjects] if len(set(self.subjects)) >= 5 else [self.subjects, self.labels]
+        return pd.Series(self.labels).groupby(keys).ngroup().to_numpy()
 
 
 def phase_chains(classes: Iterable[str]) -> dict[str, Chain]:

@@ -12,6 +12,7 @@ from har.evaluation.splits import Fold
 from har.events import event_table
 from har.experiments.feature_space import Trials
 from har.experiments.topologies import cross_validate
+from har.experiments.unit_corpora import folds_within_subjects
 from har.features.engine import FeatureBank
 from har.hmm.classifier import HmmClassifier
 from har.hmm.framing import FramedSegments, normalised
@@ -95,6 +96,15 @@ class GreedyRun:
         return self.trials.gain(self.sizes[-1], self.sizes[falls[0]]) if falls.size else None
 
 
+def folds_of_each_subject(segments: FramedSegments, n_folds: int) -> list[Fold]:
+    """Folds that train and test on one subject alone, for every subject in turn."""
+    folds = []
+    for subject in np.unique(segments.subjects):
+        rows = np.flatnonzero(segments.subjects == subject)
+        folds += [(rows[a], rows[b]) for a, b in folds_within_subjects(segments[rows], n_folds)]
+    return folds
+
+
 def first_examples(data: Dataset, n_examples: int) -> Dataset:
     """Keep each subject's first few events of each class, and the recordings that hold them."""
     seen: dict[tuple[str, str], int] = {}
@@ -168,10 +178,14 @@ def select_greedily(
 
     selectors, predicted = zip(*parallel_map(run, folds, threads=True), strict=True)
     trials = Trials(segments.labels, segments.subjects, folds)
-    for size, by_fold in enumerate(zip(*predicted, strict=True)):
+    # A feature may be constant in one fold's training data, so the orders can differ in length.
+    n_steps = min(len(each.selected_) for each in selectors)
+    for size, by_fold in enumerate(zip(*predicted, strict=False)):
         trials.add(size or USUAL, by_fold)
     order = pd.DataFrame(
-        {f"fold {number}": np.array(names)[x.selected_] for number, x in enumerate(selectors, 1)},
-        index=pd.RangeIndex(1, len(selectors[0].selected_) + 1, name="step"),
+        np.array(names)[[each.selected_[:n_steps] for each in selectors]].T,
+        pd.RangeIndex(1, n_steps + 1, name="step"),
+        [f"fold {number + 1}" for number in range(len(folds))],
     )
-    return GreedyRun(trials, order, np.mean([x.scores_ for x in selectors], axis=0), len(names))
+    search_scores = np.mean([each.scores_[:n_steps] for each in selectors], axis=0)
+    return GreedyRun(trials, order, search_scores, len(names))

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import combinations
+from itertools import chain, combinations
 from typing import Any, Self
 
 import numpy as np
@@ -178,7 +178,7 @@ class MountingCorrector(TransformerMixin, BaseEstimator):
             for group in [
                 *cycles,
                 *(a + b for a, b in combinations(cycles, 2)),
-                np.concatenate(cycles),
+                list(chain(*cycles)),
             ]:
                 sources, signs = subject.sources.copy(), subject.signs.copy()
                 sources[group], signs[group] = group, 1

@@ -44,7 +44,7 @@ class GreedyFrameSelector(TransformerMixin, BaseEstimator):
 
     Parameters
     ----------
-    n_features : how many to keep, or all if there are fewer.
+    n_features : how many to keep, or all if there are fewer. Constant ones are passed over.
     n_folds : whole `groups` are dealt to the folds, or single sequences if there are under two.
 
     Attributes
@@ -81,8 +81,11 @@ class GreedyFrameSelector(TransformerMixin, BaseEstimator):
             base = leads + terms[chosen].sum(axis=0)
             return [np.mean((base + terms[each]).max(axis=0) < 0) for each in remaining]
 
+        # A constant changes no score, so it would win every step at which the others do harm.
+        varying = np.any([(each != sequences[0][0]).any(axis=0) for each in sequences], axis=0)
+        candidates = np.flatnonzero(varying).tolist() or [0]
         path = forward_search(
-            range(len(terms)), score_step=score_step, max_size=self.n_features, patience=None
+            candidates, score_step=score_step, max_size=self.n_features, patience=None
         )
         self.selected_, self.scores_ = np.array(path.added), np.array(path.scores)
         return self
@@ -98,7 +101,7 @@ def _held_out_terms(
     """Log-likelihoods from the other folds' models, shape (n_features, n_classes, n_sequences)."""
     centre, scale = feature_scales(sequences)
     # Per feature, sequence and state: the frames' count, sum and sum of squares.
-    moments = np.empty((len(centre), len(sequences), 3, n_states), dtype=np.float32)
+    moments: np.ndarray = np.empty((len(centre), len(sequences), 3, n_states), dtype=np.float32)
     for row, sequence in enumerate(sequences):
         frames = (stretched(sequence, n_states) - centre) / scale
         member = np.arange(len(frames))[:, None] * n_states // len(frames) == np.arange(n_states)

@@ -51,6 +51,7 @@ def test_it_finds_a_feature_that_differs_only_in_its_course():
     model = make_pipeline(GreedyFrameSelector(1), HmmClassifier(2)).fit(X[:20], y[:20])
     assert model[0].selected_.tolist() == [2]
     assert model.score(X[20:], y[20:]) == 1
+    assert sorted(GreedyFrameSelector(4).fit(X, y).selected_) == [1, 2, 3]
 
 
 def test_short_sequences_and_a_class_of_one_group_are_scored():

@@ -35,6 +35,7 @@ def signals(
     if button is not None:
         panels[0].plot(np.arange(len(button)) / recording.rate_hz, button, color="black")
         panels[0].set_yticks([0, 1], ["released", "held"])
+        panels[0].set_ylim(-0.15, 1.15)
     for ax, (sensor, names) in zip(panels[-len(by_sensor) :], by_sensor.items(), strict=True):
         plot_signals(ax, recording, names, _UNITS.get(sensor.split("_")[-1], ""))
     for ax in panels:
