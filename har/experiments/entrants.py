@@ -230,7 +230,7 @@ def _hmm_bank(training: Training) -> Labeller:
 
     def label(X: np.ndarray, streams: np.ndarray) -> np.ndarray:
         spans = sliding_spans([len(X) * N_PARTS], N_PARTS, N_PARTS)
-        won = bank.assign(scaler.transform(np.concatenate(X)), spans, among=counts.any(axis=1))
+        won = bank.assign(scaler.transform(np.concatenate(X)), spans, among=counts.sum(axis=1) > 0)
         return classes[counts.argmax(axis=1)[won]]
 
     return label
@@ -266,5 +266,7 @@ def _hmm_lda(training: Training) -> Labeller:
 
 def _window_vote(training: Training) -> Labeller:
     third = training.X.length // 3
-    model = WindowVoteClassifier(length=third, hop=third).fit(np.asarray(training.X), training.y)
-    return lambda X, streams: model.predict(np.asarray(X))
+    model = WindowVoteClassifier(length=third, hop=third).fit(
+        list(np.asarray(training.X)), training.y
+    )
+    return lambda X, streams: model.predict(list(np.asarray(X)))

@@ -154,7 +154,7 @@ def run_recogniser(contest: Contest, seed: int) -> list[Result]:
 def standings(contest: Contest, results: Sequence[Result], baseline: Result) -> pd.DataFrame:
     """A row per method, best first. Scores are `Estimate`s; `gain` is accuracy over `baseline`."""
     true, units = contest.points["label"], contest.points["unit"]
-    rows = {
+    rows: dict[str, dict[str, Any]] = {
         result.name: {
             "source": result.source,
             "accuracy": score(true, result.labels, units),
@@ -187,7 +187,7 @@ def contributions(contest: Contest, default: Sequence[Result], baseline: Result)
 
 def readable(table: pd.DataFrame) -> pd.DataFrame:
     """Spread each column of `Estimate`s over three: the value, `_low` and `_high`."""
-    columns = {}
+    columns: dict[Any, np.ndarray] = {}
     for name, cells in table.items():
         if isinstance(cells.iloc[0], Estimate):
             names = [name, f"{name}_low", f"{name}_high"]

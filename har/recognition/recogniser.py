@@ -115,7 +115,7 @@ class Recogniser(BaseEstimator):
             starts.append(bounds_s[firsts])
             ends.append(bounds_s[[*firsts[1:], -1]])
             codes.append(best[firsts])
-        start, end, code = (np.concatenate(each) for each in (starts, ends, codes))
+        start, end, code = np.concatenate(starts), np.concatenate(ends), np.concatenate(codes)
         opens = np.ones(len(code) + 1, dtype=bool)
         opens[1:-1] = (code[1:] != code[:-1]) | (start[1:] != end[:-1])
         start, end, label = start[opens[:-1]], end[opens[1:]], self.classes_[code[opens[:-1]]]

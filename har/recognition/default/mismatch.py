@@ -88,7 +88,8 @@ class Checker:
     def _findings(
         self, values: np.ndarray, means: np.ndarray, channels: Sequence[str]
     ) -> Iterator[tuple[str, str]]:
-        profile, explained = self._profile, set()
+        profile = self._profile
+        explained: set[str] = set()
         for sensor, columns in _accelerometers(channels).items():
             index = sensors(profile.channels, "acc").index(sensor)
             trained = float(profile.gravity[index])
