@@ -155,7 +155,9 @@ def _claims(claims: pd.DataFrame, ledger: Ledger) -> list[str]:
 def _leakage(ledger: Ledger) -> list[str]:
     if ledger.leakage.empty:
         return []
-    pairs = ledger.leakage.assign(excess=ledger.leakage["leaky"] - ledger.leakage["leak_free"])
+    pairs = ledger.leakage
+    is_share = ~pairs["metric"].str.endswith(("_m", "_s"))
+    pairs = pairs.assign(points=100 * (pairs["leaky"] - pairs["leak_free"]).where(is_share))
     rows = [
         [
             _notebook(x.study, x),
@@ -163,16 +165,16 @@ def _leakage(ledger: Ledger) -> list[str]:
             *map(escape_markdown, (x.what, x.metric)),
             f"{x.leaky:.3f}",
             f"{x.leak_free:.3f}",
-            f"{100 * x.excess:+.1f}",
+            "" if pd.isna(x.points) else f"{x.points:+.1f}",
         ]
-        for x in pairs.sort_values("excess", ascending=False, kind="stable").itertuples()
+        for x in pairs.sort_values("points", ascending=False, kind="stable").itertuples()
     ]
-    points = 100 * pairs["excess"]
+    points = pairs.loc[pairs["evidence"] != "simulated", "points"].dropna()
     return [
         "## How much leakage inflates",
         "Where a thesis's protocol lets test data into training, both protocols were run. Over "
-        f"these {len(pairs)} pairs the leak adds a median of {points.median():.1f} points, and at "
-        f"most {points.max():.1f}.",
+        f"the {len(points)} pairs of scores on real data, the leak adds a median of "
+        f"{points.median():.1f} points, and at most {points.max():.1f}.",
         _table(["study", "data", "the leak", "metric", "with", "without", "points"], rows),
     ]
 

@@ -109,6 +109,7 @@ def _execute(
     if cache := os.environ.get("HAR_CACHE_DIR"):
         env["HAR_CACHE_DIR"] = str(Path(cache).resolve())
     argv = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}"]
+    argv.append("--log-level=CRITICAL")  # or the interrupt before a normal shutdown is logged
 
     class OwnKernel(AsyncKernelManager):
         """Needs no installed kernelspec, and no port that a parallel run could take."""
