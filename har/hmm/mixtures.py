@@ -58,11 +58,12 @@ class Mixtures:
 
     def widened(self, n_gaussians: int) -> "Mixtures":
         """A copy with unused slots added up to `n_gaussians`."""
-        extra = [(0, 0), (0, max(n_gaussians - self.weights.shape[1], 0)), (0, 0)]
+        n_states, n_slots, n_features = self.means.shape
+        shape = (n_states, max(n_gaussians - n_slots, 0), n_features)
         return Mixtures(
-            np.pad(self.weights, extra[:2]),
-            np.pad(self.means, extra),
-            np.pad(self.variances, extra, constant_values=1.0),
+            np.concatenate([self.weights, np.zeros(shape[:2])], axis=1),
+            np.concatenate([self.means, np.zeros(shape)], axis=1),
+            np.concatenate([self.variances, np.ones(shape)], axis=1),
         )
 
     def joined(self, other: "Mixtures") -> "Mixtures":
