@@ -12,7 +12,6 @@ from har.evaluation.splits import Fold
 from har.events import event_table
 from har.experiments.feature_space import Trials
 from har.experiments.topologies import cross_validate
-from har.experiments.unit_corpora import folds_within_subjects
 from har.features.engine import FeatureBank
 from har.hmm.classifier import HmmClassifier
 from har.hmm.framing import FramedSegments, normalised
@@ -94,15 +93,6 @@ class GreedyRun:
         """The accuracy at the last size less that just before its first fall, if it ever falls."""
         falls = np.flatnonzero(np.diff([self.trials.value(size) for size in self.sizes]) < 0)
         return self.trials.gain(self.sizes[-1], self.sizes[falls[0]]) if falls.size else None
-
-
-def folds_of_each_subject(segments: FramedSegments, n_folds: int) -> list[Fold]:
-    """Folds that train and test on one subject alone, for every subject in turn."""
-    folds = []
-    for subject in np.unique(segments.subjects):
-        rows = np.flatnonzero(segments.subjects == subject)
-        folds += [(rows[a], rows[b]) for a, b in folds_within_subjects(segments[rows], n_folds)]
-    return folds
 
 
 def first_examples(data: Dataset, n_examples: int) -> Dataset:

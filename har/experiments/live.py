@@ -14,7 +14,7 @@ from har.evaluation.splits import subject_folds
 from har.events import UNLABELLED, event_table, labels_from_events
 from har.experiments.setup import resampling_units
 from har.experiments.topologies import Outcome, cross_validate
-from har.experiments.unit_corpora import example_numbers, folds_within_subjects, merged_walks
+from har.experiments.unit_corpora import example_numbers, folds_of_each_subject, merged_walks
 from har.hmm.classifier import HmmClassifier
 from har.hmm.decoding import ContinuousDecoder
 from har.hmm.framing import FramedSegments, Framer
@@ -39,11 +39,7 @@ def spliced(data: Dataset, seed: int) -> Dataset:
 
 def person_dependent(model: HmmClassifier, segments: FramedSegments, n_folds: int) -> Outcome:
     """Cross-validate within each subject on their own, and pool the results."""
-    folds = []
-    for subject in np.unique(segments.subjects):
-        rows = np.flatnonzero(segments.subjects == subject)
-        folds += [(rows[a], rows[b]) for a, b in folds_within_subjects(segments[rows], n_folds)]
-    return cross_validate(model, segments, folds)
+    return cross_validate(model, segments, folds_of_each_subject(segments, n_folds))
 
 
 @dataclass(frozen=True)

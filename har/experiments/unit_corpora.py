@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from har.errors import HarError
+from har.evaluation.splits import Fold
 from har.events import event_table
 from har.hmm.framing import FramedSegments, Framer, frame_segments, normalised, of_kind
 from har.recording import Dataset
@@ -92,9 +93,7 @@ def example_numbers(segments: FramedSegments) -> np.ndarray:
     )
 
 
-def folds_within_subjects(
-    segments: FramedSegments, n_folds: int
-) -> list[tuple[np.ndarray, np.ndarray]]:
+def folds_within_subjects(segments: FramedSegments, n_folds: int) -> list[Fold]:
     """Person-dependent folds: each subject's examples of each class are dealt out in turn."""
     fold_of_row = example_numbers(segments) % n_folds
     if not fold_of_row.any():
@@ -103,3 +102,12 @@ def folds_within_subjects(
         (np.flatnonzero(fold_of_row != fold), np.flatnonzero(fold_of_row == fold))
         for fold in np.unique(fold_of_row)
     ]
+
+
+def folds_of_each_subject(segments: FramedSegments, n_folds: int) -> list[Fold]:
+    """Folds that train and test on one subject alone, for every subject in turn."""
+    folds = []
+    for subject in np.unique(segments.subjects):
+        rows = np.flatnonzero(segments.subjects == subject)
+        folds += [(rows[a], rows[b]) for a, b in folds_within_subjects(segments[rows], n_folds)]
+    return folds
