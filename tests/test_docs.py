@@ -4,6 +4,7 @@
 against the Makefile, params.yaml and the command-line parser.
 """
 
+import importlib
 import os
 import re
 import shlex
@@ -86,3 +87,13 @@ def test_each_dataset_is_credited(name):
 def test_the_tutorial_runs(tmp_path, run_har):
     done = run_har("run", ROOT / "docs" / "tutorial.ipynb", "-o", tmp_path)
     assert done.returncode == 0, done.stderr
+
+
+def test_the_public_names_exist_and_are_documented():
+    rows = re.findall(
+        r"^\| `(har[\w.]*)` \| (.*) \|$", (ROOT / "docs" / "api.md").read_text(), re.M
+    )
+    assert rows
+    for module, names in rows:
+        for name in re.findall(r"`(\w+)`", names):
+            assert getattr(importlib.import_module(module), name).__doc__, f"{module}.{name}"

@@ -16,8 +16,8 @@ THESES = {
     "TU Darmstadt, 2008",
     "ogris": "G. Ogris, *Multi-modal on-body sensing of human activities*, "
     "Universität Passau, 2009",
-    "siirtola": "P. Siirtola, doctoral thesis on user-independent activity recognition, "
-    "University of Oulu, 2015",
+    "siirtola": "P. Siirtola, *Recognizing Human Activities Based on Wearable Inertial "
+    "Measurements: Methods and Applications*, University of Oulu, 2015",
     "liu": "H. Liu, *Biosignal Processing and Activity Modeling for Multimodal Human Activity "
     "Recognition*, Universität Bremen, 2021",
 }
