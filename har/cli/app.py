@@ -2,14 +2,12 @@
 
 import os
 import sys
-from importlib import import_module
-from importlib.util import find_spec
 from typing import Annotated
 
 import typer
 
 from har import __version__
-from har.cli import data, report, run
+from har.cli import convert, data, inspect, predict, report, run, score, stream, sweep, train
 from har.errors import HarError
 
 app = typer.Typer(
@@ -18,11 +16,15 @@ app = typer.Typer(
     add_completion=False,
     pretty_exceptions_enable=False,
 )
-app.command("run", cls=run.PairedOptions)(run.run)
-for _name in ("sweep", "inspect", "convert", "train", "predict", "stream", "score"):
-    if find_spec(f"har.cli.{_name}"):
-        app.command(_name)(getattr(import_module(f"har.cli.{_name}"), _name))
-app.command("report", hidden=True)(report.report)
+app.command(cls=run.PairedOptions)(run.run)
+app.command()(sweep.sweep)
+app.command()(inspect.inspect)
+app.command()(convert.convert)
+app.command()(train.train)
+app.command()(predict.predict)
+app.command()(stream.stream)
+app.command()(score.score)
+app.command(hidden=True)(report.report)
 app.add_typer(data.app, name="data")
 
 

@@ -48,7 +48,7 @@ def run(
         for key, _, text in (pair.partition("=") for pair in pairs or ())
     }
     if params:
-        dataset = parameters.get("dataset", defaults.get("dataset"))
+        dataset = parameters.get("dataset", defaults.get("dataset", ""))
         parameters = settings.stage_parameters(params, source.stem, dataset) | parameters
     notebooks.check_parameters(source, parameters)
 

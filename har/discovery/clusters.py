@@ -124,7 +124,8 @@ def _lloyd_sorted(values: np.ndarray, start: np.ndarray, max_iter: int) -> tuple
     n_iter, moved = 0, True
     while moved and n_iter < max_iter:
         n_iter, moved, first = n_iter + 1, False, 0
-        for i, end in enumerate(ends):
+        for i in range(len(centres)):
+            end = ends[i]
             if end > first:
                 centres[i] = values[0] + (running[end] - running[first]) / (end - first)
             first = end

@@ -120,7 +120,8 @@ def select_greedily(matrix: np.ndarray) -> list[int]:
     >>> select_greedily(np.array([[5.0, -3, 0], [-3, 4, 0], [0, 0, 1]]))
     [0, 2]
     """
-    gains, chosen = np.diag(matrix).copy(), []
+    gains = np.diag(matrix).copy()
+    chosen: list[int] = []
     least_gain = 1e-9 * np.abs(gains).max()  # a duplicate's gain is zero but for rounding
     while not chosen or gains.max() > least_gain:
         chosen.append(best := int(gains.argmax()))

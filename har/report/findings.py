@@ -42,7 +42,7 @@ def flatten(metrics: dict[str, Any]) -> dict[str, Any]:
     >>> flatten({"loso": {"best": {"accuracy": 0.9}}})
     {'loso.best.accuracy': 0.9}
     """
-    flat = {}
+    flat: dict[str, Any] = {}
     for name, value in metrics.items():
         if isinstance(value, dict):
             flat |= {f"{name}.{inner}": leaf for inner, leaf in flatten(value).items()}

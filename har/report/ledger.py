@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
@@ -33,7 +34,7 @@ class Ledger:
     """
 
     def __init__(self, root: Path, folders: Iterable[str]) -> None:
-        runs = [read_findings(root / folder) | {"folder": folder} for folder in folders]
+        runs: list[dict[str, Any]] = [read_findings(root / x) | {"folder": x} for x in folders]
         self.runs = pd.DataFrame(runs, columns=_RUN_COLUMNS)
         self.artifacts, self.scores, self.verdicts, self.leakage = (
             pd.DataFrame(

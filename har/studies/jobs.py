@@ -107,7 +107,9 @@ def perform_on_cluster(
         ) from error
     with client:
         # As tasks and not scattered: the scheduler can then restore them after a worker's death.
-        shipped = {name: client.submit(dict, list(x.items())) for name, x in contents.items()}
+        shipped: dict[str | None, Any] = {
+            name: client.submit(dict, list(x.items())) for name, x in contents.items()
+        }
         runs = {
             client.submit(perform, x, shipped.get(x.parameters.get("dataset")), pure=False): x.run
             for x in jobs

@@ -125,7 +125,7 @@ def _claimed(folder: Path, source: Path) -> Iterator[None]:
 
 
 def _own_folders(waiting: list[jobs.Job]) -> dict[str, Path]:
-    names = {job.parameters.get("dataset") for job in waiting} - {None, *entries.names()}
+    names = {job.parameters.get("dataset") or "" for job in waiting} - {"", *entries.names()}
     return {name: Path(name) for name in names if Path(name).is_dir()}
 
 
