@@ -26,6 +26,7 @@ stages:
     - har/features/block.py
     - har/features/engine.py
     - har/features/fourier.py
+    - har/features/percentiles.py
     - har/features/spectral.py
     - har/features/statistical.py
     - har/features/temporal.py
@@ -48,10 +49,1333 @@ stages:
         persist: true
     - build/html/feature-analysis-hapt.html:
         cache: false
+  eigenspaces-hapt:
+    cmd: env PATH="$PATH:.venv/bin" har run eigenspaces -p dataset hapt --params params.yaml -o reports/eigenspaces/hapt --html build/html/eigenspaces-hapt.html
+    deps:
+    - notebooks/eigenspaces.ipynb
+    - data/hapt
+    - har/datasets/__init__.py
+    - har/datasets/compact.py
+    - har/datasets/entries.py
+    - har/datasets/hapt.py
+    - har/datasets/pinned_pickle.py
+    - har/datasets/registry/hapt.toml
+    - har/datasets/store.py
+    - har/discovery/clusters.py
+    - har/discovery/eigenspaces.py
+    - har/discovery/few_labels.py
+    - har/discovery/time_scales.py
+    - har/errors.py
+    - har/evaluation/intervals.py
+    - har/evaluation/scores.py
+    - har/evaluation/splits.py
+    - har/evaluation/verdicts.py
+    - har/events.py
+    - har/experiments/__init__.py
+    - har/experiments/setup.py
+    - har/experiments/subspaces.py
+    - har/features/spectra.py
+    - har/files.py
+    - har/parallel.py
+    - har/recording.py
+    - har/report/__init__.py
+    - har/report/figures/__init__.py
+    - har/report/figures/subspaces.py
+    - har/report/findings.py
+    - har/report/study.py
+    - har/report/style.py
+    - har/windows.py
+    params:
+    - seed
+    - eigenspaces.hapt
+    outs:
+    - reports/eigenspaces/hapt:
+        cache: false
+        persist: true
+    - build/html/eigenspaces-hapt.html:
+        cache: false
+  semi-supervised-hapt:
+    cmd: env PATH="$PATH:.venv/bin" har run semi-supervised -p dataset hapt --params params.yaml -o reports/semi-supervised/hapt --html build/html/semi-supervised-hapt.html
+    deps:
+    - notebooks/semi-supervised.ipynb
+    - data/hapt
+    - har/datasets/__init__.py
+    - har/datasets/compact.py
+    - har/datasets/entries.py
+    - har/datasets/hapt.py
+    - har/datasets/pinned_pickle.py
+    - har/datasets/registry/hapt.toml
+    - har/datasets/store.py
+    - har/discovery/clusters.py
+    - har/discovery/eigenspaces.py
+    - har/discovery/few_labels.py
+    - har/errors.py
+    - har/evaluation/intervals.py
+    - har/evaluation/scores.py
+    - har/evaluation/splits.py
+    - har/evaluation/verdicts.py
+    - har/events.py
+    - har/experiments/__init__.py
+    - har/experiments/label_shares.py
+    - har/experiments/setup.py
+    - har/features/__init__.py
+    - har/features/banks.py
+    - har/features/block.py
+    - har/features/engine.py
+    - har/features/fourier.py
+    - har/features/percentiles.py
+    - har/features/spectral.py
+    - har/features/statistical.py
+    - har/features/temporal.py
+    - har/files.py
+    - har/parallel.py
+    - har/recording.py
+    - har/report/__init__.py
+    - har/report/figures/__init__.py
+    - har/report/figures/label_shares.py
+    - har/report/findings.py
+    - har/report/study.py
+    - har/report/style.py
+    - har/windows.py
+    params:
+    - seed
+    - semi-supervised.hapt
+    outs:
+    - reports/semi-supervised/hapt:
+        cache: false
+        persist: true
+    - build/html/semi-supervised-hapt.html:
+        cache: false
+  high-level-activities-sim-days:
+    cmd: env PATH="$PATH:.venv/bin" har run high-level-activities -p dataset sim-days --params params.yaml -o reports/high-level-activities/sim-days --html build/html/high-level-activities-sim-days.html
+    deps:
+    - notebooks/high-level-activities.ipynb
+    - data/hapt
+    - data/watch
+    - har/datasets/__init__.py
+    - har/datasets/compact.py
+    - har/datasets/entries.py
+    - har/datasets/hapt.py
+    - har/datasets/moments.py
+    - har/datasets/pinned_pickle.py
+    - har/datasets/registry/hapt.toml
+    - har/datasets/registry/sim-days.toml
+    - har/datasets/registry/watch.toml
+    - har/datasets/sim_days.py
+    - har/datasets/store.py
+    - har/datasets/watch.py
+    - har/discovery/clusters.py
+    - har/discovery/documents.py
+    - har/discovery/hmm_bank.py
+    - har/discovery/words.py
+    - har/errors.py
+    - har/evaluation/intervals.py
+    - har/evaluation/scores.py
+    - har/evaluation/splits.py
+    - har/evaluation/verdicts.py
+    - har/events.py
+    - har/experiments/__init__.py
+    - har/experiments/days.py
+    - har/experiments/scene_scores.py
+    - har/experiments/scenes.py
+    - har/files.py
+    - har/parallel.py
+    - har/recording.py
+    - har/report/__init__.py
+    - har/report/figures/__init__.py
+    - har/report/figures/days.py
+    - har/report/figures/scenes.py
+    - har/report/findings.py
+    - har/report/plots.py
+    - har/report/study.py
+    - har/report/style.py
+    - har/windows.py
+    params:
+    - seed
+    - high-level-activities.sim-days
+    outs:
+    - reports/high-level-activities/sim-days:
+        cache: false
+        persist: true
+    - build/html/high-level-activities-sim-days.html:
+        cache: false
+  daily-routines-sim-days:
+    cmd: env PATH="$PATH:.venv/bin" har run daily-routines -p dataset sim-days --params params.yaml -o reports/daily-routines/sim-days --html build/html/daily-routines-sim-days.html
+    deps:
+    - notebooks/daily-routines.ipynb
+    - data/hapt
+    - data/watch
+    - har/datasets/__init__.py
+    - har/datasets/compact.py
+    - har/datasets/entries.py
+    - har/datasets/hapt.py
+    - har/datasets/moments.py
+    - har/datasets/pinned_pickle.py
+    - har/datasets/registry/hapt.toml
+    - har/datasets/registry/sim-days.toml
+    - har/datasets/registry/watch.toml
+    - har/datasets/sim_days.py
+    - har/datasets/store.py
+    - har/datasets/watch.py
+    - har/discovery/clusters.py
+    - har/discovery/documents.py
+    - har/discovery/topics.py
+    - har/discovery/words.py
+    - har/errors.py
+    - har/evaluation/intervals.py
+    - har/evaluation/scores.py
+    - har/evaluation/splits.py
+    - har/evaluation/verdicts.py
+    - har/events.py
+    - har/experiments/__init__.py
+    - har/experiments/days.py
+    - har/experiments/routine_scores.py
+    - har/experiments/routines.py
+    - har/files.py
+    - har/hmm/__init__.py
+    - har/hmm/classifier.py
+    - har/hmm/dictionary.py
+    - har/hmm/emissions.py
+    - har/hmm/mixtures.py
+    - har/hmm/sequences.py
+    - har/hmm/training.py
+    - har/hmm/trellis.py
+    - har/parallel.py
+    - har/recording.py
+    - har/report/__init__.py
+    - har/report/figures/__init__.py
+    - har/report/figures/days.py
+    - har/report/figures/routines.py
+    - har/report/findings.py
+    - har/report/plots.py
+    - har/report/study.py
+    - har/report/style.py
+    - har/windows.py
+    params:
+    - seed
+    - daily-routines.sim-days
+    outs:
+    - reports/daily-routines/sim-days:
+        cache: false
+        persist: true
+    - build/html/daily-routines-sim-days.html:
+        cache: false
+  phone-recognition-hapt:
+    cmd: env PATH="$PATH:.venv/bin" har run phone-recognition -p dataset hapt --params params.yaml -o reports/phone-recognition/hapt --html build/html/phone-recognition-hapt.html
+    deps:
+    - notebooks/phone-recognition.ipynb
+    - data/hapt
+    - har/datasets/__init__.py
+    - har/datasets/compact.py
+    - har/datasets/entries.py
+    - har/datasets/hapt.py
+    - har/datasets/pinned_pickle.py
+    - har/datasets/registry/hapt.toml
+    - har/datasets/store.py
+    - har/errors.py
+    - har/evaluation/intervals.py
+    - har/evaluation/verdicts.py
+    - har/events.py
+    - har/experiments/__init__.py
+    - har/experiments/classifiers.py
+    - har/experiments/phones.py
+    - har/experiments/setup.py
+    - har/features/__init__.py
+    - har/features/banks.py
+    - har/features/block.py
+    - har/features/engine.py
+    - har/features/fourier.py
+    - har/features/gaussians.py
+    - har/features/gravity.py
+    - har/features/percentiles.py
+    - har/features/rates.py
+    - har/features/selection.py
+    - har/features/spectral.py
+    - har/features/statistical.py
+    - har/features/subset_scores.py
+    - har/features/temporal.py
+    - har/files.py
+    - har/parallel.py
+    - har/recognition/classifier_tree.py
+    - har/recognition/discriminant.py
+    - har/recognition/majority.py
+    - har/recording.py
+    - har/report/__init__.py
+    - har/report/figures/__init__.py
+    - har/report/figures/phones.py
+    - har/report/findings.py
+    - har/report/study.py
+    - har/report/style.py
+    - har/windows.py
+    params:
+    - seed
+    - phone-recognition.hapt
+    outs:
+    - reports/phone-recognition/hapt:
+        cache: false
+        persist: true
+    - build/html/phone-recognition-hapt.html:
+        cache: false
+  light-recognition-watch:
+    cmd: env PATH="$PATH:.venv/bin" har run light-recognition -p dataset watch --params params.yaml -o reports/light-recognition/watch --html build/html/light-recognition-watch.html
+    deps:
+    - notebooks/light-recognition.ipynb
+    - data/watch
+    - har/datasets/__init__.py
+    - har/datasets/compact.py
+    - har/datasets/entries.py
+    - har/datasets/pinned_pickle.py
+    - har/datasets/registry/watch.toml
+    - har/datasets/store.py
+    - har/datasets/watch.py
+    - har/errors.py
+    - har/evaluation/intervals.py
+    - har/evaluation/verdicts.py
+    - har/events.py
+    - har/experiments/__init__.py
+    - har/experiments/classifiers.py
+    - har/experiments/low_rates.py
+    - har/features/__init__.py
+    - har/features/banks.py
+    - har/features/block.py
+    - har/features/engine.py
+    - har/features/fourier.py
+    - har/features/gaussians.py
+    - har/features/percentiles.py
+    - har/features/rates.py
+    - har/features/selection.py
+    - har/features/spectral.py
+    - har/features/statistical.py
+    - har/features/subset_scores.py
+    - har/features/temporal.py
+    - har/files.py
+    - har/parallel.py
+    - har/recognition/discriminant.py
+    - har/recognition/majority.py
+    - har/recognition/quick_test.py
+    - har/recording.py
+    - har/report/__init__.py
+    - har/report/figures/__init__.py
+    - har/report/figures/low_rates.py
+    - har/report/findings.py
+    - har/report/plots.py
+    - har/report/study.py
+    - har/report/style.py
+    - har/windows.py
+    params:
+    - seed
+    - light-recognition.watch
+    outs:
+    - reports/light-recognition/watch:
+        cache: false
+        persist: true
+    - build/html/light-recognition-watch.html:
+        cache: false
+  light-recognition-hapt:
+    cmd: env PATH="$PATH:.venv/bin" har run light-recognition -p dataset hapt --params params.yaml -o reports/light-recognition/hapt --html build/html/light-recognition-hapt.html
+    deps:
+    - notebooks/light-recognition.ipynb
+    - data/hapt
+    - har/datasets/__init__.py
+    - har/datasets/compact.py
+    - har/datasets/entries.py
+    - har/datasets/hapt.py
+    - har/datasets/pinned_pickle.py
+    - har/datasets/registry/hapt.toml
+    - har/datasets/store.py
+    - har/errors.py
+    - har/evaluation/intervals.py
+    - har/evaluation/verdicts.py
+    - har/events.py
+    - har/experiments/__init__.py
+    - har/experiments/classifiers.py
+    - har/experiments/low_rates.py
+    - har/features/__init__.py
+    - har/features/banks.py
+    - har/features/block.py
+    - har/features/engine.py
+    - har/features/fourier.py
+    - har/features/gaussians.py
+    - har/features/percentiles.py
+    - har/features/rates.py
+    - har/features/selection.py
+    - har/features/spectral.py
+    - har/features/statistical.py
+    - har/features/subset_scores.py
+    - har/features/temporal.py
+    - har/files.py
+    - har/parallel.py
+    - har/recognition/discriminant.py
+    - har/recognition/majority.py
+    - har/recognition/quick_test.py
+    - har/recording.py
+    - har/report/__init__.py
+    - har/report/figures/__init__.py
+    - har/report/figures/low_rates.py
+    - har/report/findings.py
+    - har/report/plots.py
+    - har/report/study.py
+    - har/report/style.py
+    - har/windows.py
+    params:
+    - seed
+    - light-recognition.hapt
+    outs:
+    - reports/light-recognition/hapt:
+        cache: false
+        persist: true
+    - build/html/light-recognition-hapt.html:
+        cache: false
+  sax-similarity-watch:
+    cmd: env PATH="$PATH:.venv/bin" har run sax-similarity -p dataset watch --params params.yaml -o reports/sax-similarity/watch --html build/html/sax-similarity-watch.html
+    deps:
+    - notebooks/sax-similarity.ipynb
+    - data/watch
+    - har/datasets/__init__.py
+    - har/datasets/compact.py
+    - har/datasets/entries.py
+    - har/datasets/pinned_pickle.py
+    - har/datasets/registry/watch.toml
+    - har/datasets/store.py
+    - har/datasets/watch.py
+    - har/errors.py
+    - har/evaluation/intervals.py
+    - har/evaluation/splits.py
+    - har/evaluation/verdicts.py
+    - har/events.py
+    - har/experiments/__init__.py
+    - har/experiments/classifiers.py
+    - har/experiments/setup.py
+    - har/experiments/similarity.py
+    - har/features/__init__.py
+    - har/features/banks.py
+    - har/features/block.py
+    - har/features/engine.py
+    - har/features/fourier.py
+    - har/features/gaussians.py
+    - har/features/percentiles.py
+    - har/features/sax.py
+    - har/features/selection.py
+    - har/features/spectral.py
+    - har/features/statistical.py
+    - har/features/subset_scores.py
+    - har/features/temporal.py
+    - har/files.py
+    - har/parallel.py
+    - har/recognition/discriminant.py
+    - har/recording.py
+    - har/report/__init__.py
+    - har/report/figures/__init__.py
+    - har/report/figures/similarity.py
+    - har/report/findings.py
+    - har/report/study.py
+    - har/report/style.py
+    - har/windows.py
+    params:
+    - seed
+    - sax-similarity.watch
+    outs:
+    - reports/sax-similarity/watch:
+        cache: false
+        persist: true
+    - build/html/sax-similarity-watch.html:
+        cache: false
+  behaviours-hapt:
+    cmd: env PATH="$PATH:.venv/bin" har run behaviours -p dataset hapt --params params.yaml -o reports/behaviours/hapt --html build/html/behaviours-hapt.html
+    deps:
+    - notebooks/behaviours.ipynb
+    - data/hapt
+    - har/datasets/__init__.py
+    - har/datasets/compact.py
+    - har/datasets/entries.py
+    - har/datasets/hapt.py
+    - har/datasets/pinned_pickle.py
+    - har/datasets/registry/hapt.toml
+    - har/datasets/store.py
+    - har/errors.py
+    - har/evaluation/event_errors.py
+    - har/evaluation/intervals.py
+    - har/evaluation/scores.py
+    - har/evaluation/splits.py
+    - har/evaluation/verdicts.py
+    - har/events.py
+    - har/experiments/__init__.py
+    - har/experiments/behaviours.py
+    - har/experiments/classifiers.py
+    - har/experiments/setup.py
+    - har/features/__init__.py
+    - har/features/banks.py
+    - har/features/block.py
+    - har/features/engine.py
+    - har/features/fourier.py
+    - har/features/gaussians.py
+    - har/features/percentiles.py
+    - har/features/selection.py
+    - har/features/spectral.py
+    - har/features/statistical.py
+    - har/features/subset_scores.py
+    - har/features/temporal.py
+    - har/files.py
+    - har/parallel.py
+    - har/recognition/behaviours.py
+    - har/recognition/discriminant.py
+    - har/recognition/majority.py
+    - har/recording.py
+    - har/report/__init__.py
+    - har/report/figures/__init__.py
+    - har/report/figures/behaviours.py
+    - har/report/findings.py
+    - har/report/plots.py
+    - har/report/study.py
+    - har/report/style.py
+    - har/windows.py
+    params:
+    - seed
+    - behaviours.hapt
+    outs:
+    - reports/behaviours/hapt:
+        cache: false
+        persist: true
+    - build/html/behaviours-hapt.html:
+        cache: false
+  corpus-hapt:
+    cmd: env PATH="$PATH:.venv/bin" har run corpus -p dataset hapt --params params.yaml -o reports/corpus/hapt --html build/html/corpus-hapt.html
+    deps:
+    - notebooks/corpus.ipynb
+    - data/hapt
+    - har/datasets/__init__.py
+    - har/datasets/compact.py
+    - har/datasets/entries.py
+    - har/datasets/hapt.py
+    - har/datasets/pinned_pickle.py
+    - har/datasets/registry/hapt.toml
+    - har/datasets/store.py
+    - har/errors.py
+    - har/evaluation/intervals.py
+    - har/evaluation/splits.py
+    - har/evaluation/verdicts.py
+    - har/events.py
+    - har/experiments/__init__.py
+    - har/experiments/corpus.py
+    - har/experiments/published
+    - har/experiments/setup.py
+    - har/experiments/unit_corpora.py
+    - har/files.py
+    - har/hmm/framing.py
+    - har/hmm/sequences.py
+    - har/recording.py
+    - har/report/__init__.py
+    - har/report/figures/__init__.py
+    - har/report/figures/corpus.py
+    - har/report/findings.py
+    - har/report/plots.py
+    - har/report/study.py
+    - har/report/style.py
+    - har/spotting/__init__.py
+    - har/spotting/pushbutton.py
+    - har/windows.py
+    params:
+    - seed
+    - corpus.hapt
+    outs:
+    - reports/corpus/hapt:
+        cache: false
+        persist: true
+    - build/html/corpus-hapt.html:
+        cache: false
+  feature-space-hapt:
+    cmd: env PATH="$PATH:.venv/bin" har run feature-space -p dataset hapt --params params.yaml -o reports/feature-space/hapt --html build/html/feature-space-hapt.html
+    deps:
+    - notebooks/feature-space.ipynb
+    - data/hapt
+    - har/datasets/__init__.py
+    - har/datasets/compact.py
+    - har/datasets/entries.py
+    - har/datasets/hapt.py
+    - har/datasets/pinned_pickle.py
+    - har/datasets/registry/hapt.toml
+    - har/datasets/store.py
+    - har/errors.py
+    - har/evaluation/intervals.py
+    - har/evaluation/scores.py
+    - har/evaluation/splits.py
+    - har/evaluation/verdicts.py
+    - har/events.py
+    - har/experiments/__init__.py
+    - har/experiments/corpus.py
+    - har/experiments/feature_space.py
+    - har/experiments/frame_selection.py
+    - har/experiments/published
+    - har/experiments/setup.py
+    - har/experiments/topologies.py
+    - har/experiments/unit_corpora.py
+    - har/features/__init__.py
+    - har/features/banks.py
+    - har/features/block.py
+    - har/features/engine.py
+    - har/features/fourier.py
+    - har/features/gaussians.py
+    - har/features/mounting.py
+    - har/features/movement.py
+    - har/features/percentiles.py
+    - har/features/selection.py
+    - har/features/spectral.py
+    - har/features/statistical.py
+    - har/features/subset_scores.py
+    - har/features/temporal.py
+    - har/features/wiring.py
+    - har/files.py
+    - har/hmm/__init__.py
+    - har/hmm/classifier.py
+    - har/hmm/dictionary.py
+    - har/hmm/emissions.py
+    - har/hmm/framing.py
+    - har/hmm/mixtures.py
+    - har/hmm/motion_units.toml
+    - har/hmm/projection.py
+    - har/hmm/selection.py
+    - har/hmm/sequences.py
+    - har/hmm/topologies.py
+    - har/hmm/training.py
+    - har/hmm/trellis.py
+    - har/parallel.py
+    - har/recording.py
+    - har/report/__init__.py
+    - har/report/figures/__init__.py
+    - har/report/figures/corpus.py
+    - har/report/figures/feature_space.py
+    - har/report/findings.py
+    - har/report/plots.py
+    - har/report/study.py
+    - har/report/style.py
+    - har/windows.py
+    params:
+    - seed
+    - feature-space.hapt
+    outs:
+    - reports/feature-space/hapt:
+        cache: false
+        persist: true
+    - build/html/feature-space-hapt.html:
+        cache: false
+  motion-units-hapt:
+    cmd: env PATH="$PATH:.venv/bin" har run motion-units -p dataset hapt --params params.yaml -o reports/motion-units/hapt --html build/html/motion-units-hapt.html
+    deps:
+    - notebooks/motion-units.ipynb
+    - data/hapt
+    - har/datasets/__init__.py
+    - har/datasets/compact.py
+    - har/datasets/entries.py
+    - har/datasets/hapt.py
+    - har/datasets/pinned_pickle.py
+    - har/datasets/registry/hapt.toml
+    - har/datasets/store.py
+    - har/errors.py
+    - har/evaluation/intervals.py
+    - har/evaluation/scores.py
+    - har/evaluation/splits.py
+    - har/evaluation/verdicts.py
+    - har/events.py
+    - har/experiments/__init__.py
+    - har/experiments/best_segments.py
+    - har/experiments/published
+    - har/experiments/setup.py
+    - har/experiments/topologies.py
+    - har/experiments/unit_claims.py
+    - har/experiments/unit_corpora.py
+    - har/features/__init__.py
+    - har/features/kernels.py
+    - har/features/mounting.py
+    - har/features/movement.py
+    - har/features/wiring.py
+    - har/files.py
+    - har/hmm/__init__.py
+    - har/hmm/classifier.py
+    - har/hmm/dictionary.py
+    - har/hmm/emissions.py
+    - har/hmm/framing.py
+    - har/hmm/mixtures.py
+    - har/hmm/motion_units.toml
+    - har/hmm/projection.py
+    - har/hmm/sequences.py
+    - har/hmm/topologies.py
+    - har/hmm/training.py
+    - har/hmm/trellis.py
+    - har/parallel.py
+    - har/recording.py
+    - har/report/__init__.py
+    - har/report/figures/__init__.py
+    - har/report/figures/topologies.py
+    - har/report/findings.py
+    - har/report/plots.py
+    - har/report/study.py
+    - har/report/style.py
+    - har/windows.py
+    params:
+    - seed
+    - motion-units.hapt
+    outs:
+    - reports/motion-units/hapt:
+        cache: false
+        persist: true
+    - build/html/motion-units-hapt.html:
+        cache: false
+  live-recognition-hapt:
+    cmd: env PATH="$PATH:.venv/bin" har run live-recognition -p dataset hapt --params params.yaml -o reports/live-recognition/hapt --html build/html/live-recognition-hapt.html
+    deps:
+    - notebooks/live-recognition.ipynb
+    - data/hapt
+    - har/datasets/__init__.py
+    - har/datasets/compact.py
+    - har/datasets/entries.py
+    - har/datasets/hapt.py
+    - har/datasets/pinned_pickle.py
+    - har/datasets/registry/hapt.toml
+    - har/datasets/store.py
+    - har/errors.py
+    - har/evaluation/intervals.py
+    - har/evaluation/scores.py
+    - har/evaluation/splits.py
+    - har/evaluation/verdicts.py
+    - har/events.py
+    - har/experiments/__init__.py
+    - har/experiments/live.py
+    - har/experiments/published
+    - har/experiments/setup.py
+    - har/experiments/topologies.py
+    - har/experiments/unit_corpora.py
+    - har/files.py
+    - har/hmm/__init__.py
+    - har/hmm/classifier.py
+    - har/hmm/decoding.py
+    - har/hmm/dictionary.py
+    - har/hmm/emissions.py
+    - har/hmm/framing.py
+    - har/hmm/live.py
+    - har/hmm/mixtures.py
+    - har/hmm/motion_units.toml
+    - har/hmm/projection.py
+    - har/hmm/sequences.py
+    - har/hmm/topologies.py
+    - har/hmm/training.py
+    - har/hmm/trellis.py
+    - har/parallel.py
+    - har/recording.py
+    - har/report/__init__.py
+    - har/report/figures/__init__.py
+    - har/report/figures/live.py
+    - har/report/figures/topologies.py
+    - har/report/findings.py
+    - har/report/plots.py
+    - har/report/study.py
+    - har/report/style.py
+    - har/windows.py
+    params:
+    - seed
+    - live-recognition.hapt
+    outs:
+    - reports/live-recognition/hapt:
+        cache: false
+        persist: true
+    - build/html/live-recognition-hapt.html:
+        cache: false
+  hand-tracking-sim-workshop:
+    cmd: env PATH="$PATH:.venv/bin" har run hand-tracking -p dataset sim-workshop --params params.yaml -o reports/hand-tracking/sim-workshop --html build/html/hand-tracking-sim-workshop.html
+    deps:
+    - notebooks/hand-tracking.ipynb
+    - har/datasets/__init__.py
+    - har/datasets/compact.py
+    - har/datasets/entries.py
+    - har/datasets/registry/sim-workshop.toml
+    - har/datasets/sim_workshop.py
+    - har/datasets/store.py
+    - har/datasets/workshop/__init__.py
+    - har/datasets/workshop/acts.py
+    - har/datasets/workshop/bike.py
+    - har/datasets/workshop/body.py
+    - har/datasets/workshop/car.py
+    - har/datasets/workshop/sensors.py
+    - har/datasets/workshop/talk.py
+    - har/errors.py
+    - har/evaluation/intervals.py
+    - har/evaluation/verdicts.py
+    - har/events.py
+    - har/experiments/__init__.py
+    - har/experiments/tracking.py
+    - har/files.py
+    - har/parallel.py
+    - har/recording.py
+    - har/report/__init__.py
+    - har/report/figures/__init__.py
+    - har/report/figures/tracking.py
+    - har/report/findings.py
+    - har/report/study.py
+    - har/report/style.py
+    - har/tracking/__init__.py
+    - har/tracking/_kernels.py
+    - har/tracking/complementary.py
+    - har/tracking/diagnostics.py
+    - har/tracking/hands.py
+    - har/tracking/inertial.py
+    - har/tracking/kalman.py
+    - har/tracking/model.py
+    - har/tracking/ranges.py
+    params:
+    - seed
+    - hand-tracking.sim-workshop
+    outs:
+    - reports/hand-tracking/sim-workshop:
+        cache: false
+        persist: true
+    - build/html/hand-tracking-sim-workshop.html:
+        cache: false
+  location-models-sim-workshop:
+    cmd: env PATH="$PATH:.venv/bin" har run location-models -p dataset sim-workshop --params params.yaml -o reports/location-models/sim-workshop --html build/html/location-models-sim-workshop.html
+    deps:
+    - notebooks/location-models.ipynb
+    - har/datasets/__init__.py
+    - har/datasets/compact.py
+    - har/datasets/entries.py
+    - har/datasets/registry/sim-workshop.toml
+    - har/datasets/sim_workshop.py
+    - har/datasets/store.py
+    - har/datasets/workshop/__init__.py
+    - har/datasets/workshop/acts.py
+    - har/datasets/workshop/bike.py
+    - har/datasets/workshop/body.py
+    - har/datasets/workshop/car.py
+    - har/datasets/workshop/sensors.py
+    - har/datasets/workshop/talk.py
+    - har/errors.py
+    - har/evaluation/intervals.py
+    - har/evaluation/verdicts.py
+    - har/events.py
+    - har/experiments/__init__.py
+    - har/experiments/locations.py
+    - har/files.py
+    - har/hmm/__init__.py
+    - har/hmm/classifier.py
+    - har/hmm/dictionary.py
+    - har/hmm/emissions.py
+    - har/hmm/mixtures.py
+    - har/hmm/sequences.py
+    - har/hmm/training.py
+    - har/hmm/trellis.py
+    - har/parallel.py
+    - har/recording.py
+    - har/report/__init__.py
+    - har/report/figures/__init__.py
+    - har/report/figures/locations.py
+    - har/report/findings.py
+    - har/report/study.py
+    - har/report/style.py
+    - har/spotting/__init__.py
+    - har/spotting/gaussians.py
+    - har/spotting/locations.py
+    - har/spotting/rank_fusion.py
+    - har/tracking/__init__.py
+    - har/tracking/_kernels.py
+    - har/tracking/complementary.py
+    - har/tracking/hands.py
+    - har/tracking/inertial.py
+    - har/tracking/kalman.py
+    - har/tracking/model.py
+    - har/tracking/ranges.py
+    params:
+    - seed
+    - location-models.sim-workshop
+    outs:
+    - reports/location-models/sim-workshop:
+        cache: false
+        persist: true
+    - build/html/location-models-sim-workshop.html:
+        cache: false
+  gesture-spotting-sim-workshop:
+    cmd: env PATH="$PATH:.venv/bin" har run gesture-spotting -p dataset sim-workshop --params params.yaml -o reports/gesture-spotting/sim-workshop --html build/html/gesture-spotting-sim-workshop.html
+    deps:
+    - notebooks/gesture-spotting.ipynb
+    - har/datasets/__init__.py
+    - har/datasets/compact.py
+    - har/datasets/entries.py
+    - har/datasets/registry/sim-workshop.toml
+    - har/datasets/sim_workshop.py
+    - har/datasets/store.py
+    - har/datasets/workshop/__init__.py
+    - har/datasets/workshop/acts.py
+    - har/datasets/workshop/bike.py
+    - har/datasets/workshop/body.py
+    - har/datasets/workshop/car.py
+    - har/datasets/workshop/sensors.py
+    - har/datasets/workshop/talk.py
+    - har/errors.py
+    - har/evaluation/event_errors.py
+    - har/evaluation/intervals.py
+    - har/evaluation/segment_errors.py
+    - har/evaluation/splits.py
+    - har/evaluation/verdicts.py
+    - har/events.py
+    - har/experiments/__init__.py
+    - har/experiments/gesture_spotting.py
+    - har/experiments/locations.py
+    - har/experiments/spotting.py
+    - har/files.py
+    - har/hmm/__init__.py
+    - har/hmm/classifier.py
+    - har/hmm/dictionary.py
+    - har/hmm/emissions.py
+    - har/hmm/mixtures.py
+    - har/hmm/sequences.py
+    - har/hmm/training.py
+    - har/hmm/trellis.py
+    - har/parallel.py
+    - har/recording.py
+    - har/report/__init__.py
+    - har/report/figures/__init__.py
+    - har/report/figures/event_errors.py
+    - har/report/figures/spotting.py
+    - har/report/findings.py
+    - har/report/plots.py
+    - har/report/study.py
+    - har/report/style.py
+    - har/spotting/__init__.py
+    - har/spotting/cost_runs.py
+    - har/spotting/forests.py
+    - har/spotting/gaussians.py
+    - har/spotting/location_spotter.py
+    - har/spotting/locations.py
+    - har/spotting/matching.py
+    - har/spotting/merging.py
+    - har/spotting/motion_strings.py
+    - har/spotting/rank_fusion.py
+    - har/spotting/segment_features.py
+    - har/spotting/segment_first.py
+    - har/spotting/spotter.py
+    - har/spotting/string_spotter.py
+    - har/spotting/timeline.py
+    - har/tracking/__init__.py
+    - har/tracking/_kernels.py
+    - har/tracking/complementary.py
+    - har/tracking/hands.py
+    - har/tracking/inertial.py
+    - har/tracking/kalman.py
+    - har/tracking/model.py
+    - har/tracking/ranges.py
+    - har/windows.py
+    params:
+    - seed
+    - gesture-spotting.sim-workshop
+    outs:
+    - reports/gesture-spotting/sim-workshop:
+        cache: false
+        persist: true
+    - build/html/gesture-spotting-sim-workshop.html:
+        cache: false
+  gesture-spotting-hapt:
+    cmd: env PATH="$PATH:.venv/bin" har run gesture-spotting -p dataset hapt --params params.yaml -o reports/gesture-spotting/hapt --html build/html/gesture-spotting-hapt.html
+    deps:
+    - notebooks/gesture-spotting.ipynb
+    - data/hapt
+    - har/datasets/__init__.py
+    - har/datasets/compact.py
+    - har/datasets/entries.py
+    - har/datasets/hapt.py
+    - har/datasets/pinned_pickle.py
+    - har/datasets/registry/hapt.toml
+    - har/datasets/store.py
+    - har/errors.py
+    - har/evaluation/event_errors.py
+    - har/evaluation/intervals.py
+    - har/evaluation/segment_errors.py
+    - har/evaluation/splits.py
+    - har/evaluation/verdicts.py
+    - har/events.py
+    - har/experiments/__init__.py
+    - har/experiments/gesture_spotting.py
+    - har/experiments/locations.py
+    - har/experiments/spotting.py
+    - har/files.py
+    - har/hmm/__init__.py
+    - har/hmm/classifier.py
+    - har/hmm/dictionary.py
+    - har/hmm/emissions.py
+    - har/hmm/mixtures.py
+    - har/hmm/sequences.py
+    - har/hmm/training.py
+    - har/hmm/trellis.py
+    - har/parallel.py
+    - har/recording.py
+    - har/report/__init__.py
+    - har/report/figures/__init__.py
+    - har/report/figures/event_errors.py
+    - har/report/figures/spotting.py
+    - har/report/findings.py
+    - har/report/plots.py
+    - har/report/study.py
+    - har/report/style.py
+    - har/spotting/__init__.py
+    - har/spotting/cost_runs.py
+    - har/spotting/forests.py
+    - har/spotting/gaussians.py
+    - har/spotting/location_spotter.py
+    - har/spotting/locations.py
+    - har/spotting/matching.py
+    - har/spotting/merging.py
+    - har/spotting/motion_strings.py
+    - har/spotting/rank_fusion.py
+    - har/spotting/segment_features.py
+    - har/spotting/segment_first.py
+    - har/spotting/spotter.py
+    - har/spotting/string_spotter.py
+    - har/spotting/timeline.py
+    - har/tracking/__init__.py
+    - har/tracking/_kernels.py
+    - har/tracking/complementary.py
+    - har/tracking/hands.py
+    - har/tracking/inertial.py
+    - har/tracking/kalman.py
+    - har/tracking/model.py
+    - har/tracking/ranges.py
+    - har/windows.py
+    params:
+    - seed
+    - gesture-spotting.hapt
+    outs:
+    - reports/gesture-spotting/hapt:
+        cache: false
+        persist: true
+    - build/html/gesture-spotting-hapt.html:
+        cache: false
+  muscle-sensing-sim-workshop:
+    cmd: env PATH="$PATH:.venv/bin" har run muscle-sensing -p dataset sim-workshop --params params.yaml -o reports/muscle-sensing/sim-workshop --html build/html/muscle-sensing-sim-workshop.html
+    deps:
+    - notebooks/muscle-sensing.ipynb
+    - har/datasets/__init__.py
+    - har/datasets/compact.py
+    - har/datasets/entries.py
+    - har/datasets/registry/sim-workshop.toml
+    - har/datasets/sim_workshop.py
+    - har/datasets/store.py
+    - har/datasets/workshop/__init__.py
+    - har/datasets/workshop/acts.py
+    - har/datasets/workshop/bike.py
+    - har/datasets/workshop/body.py
+    - har/datasets/workshop/car.py
+    - har/datasets/workshop/sensors.py
+    - har/datasets/workshop/talk.py
+    - har/errors.py
+    - har/evaluation/intervals.py
+    - har/evaluation/scores.py
+    - har/evaluation/splits.py
+    - har/evaluation/verdicts.py
+    - har/events.py
+    - har/experiments/__init__.py
+    - har/experiments/muscles.py
+    - har/features/force.py
+    - har/files.py
+    - har/hmm/__init__.py
+    - har/hmm/classifier.py
+    - har/hmm/dictionary.py
+    - har/hmm/emissions.py
+    - har/hmm/mixtures.py
+    - har/hmm/sequences.py
+    - har/hmm/training.py
+    - har/hmm/trellis.py
+    - har/parallel.py
+    - har/recognition/window_voting.py
+    - har/recording.py
+    - har/report/__init__.py
+    - har/report/figures/__init__.py
+    - har/report/figures/muscles.py
+    - har/report/findings.py
+    - har/report/study.py
+    - har/report/style.py
+    - har/windows.py
+    params:
+    - seed
+    - muscle-sensing.sim-workshop
+    outs:
+    - reports/muscle-sensing/sim-workshop:
+        cache: false
+        persist: true
+    - build/html/muscle-sensing-sim-workshop.html:
+        cache: false
+  multimodal-spotting-sim-workshop:
+    cmd: env PATH="$PATH:.venv/bin" har run multimodal-spotting -p dataset sim-workshop --params params.yaml -o reports/multimodal-spotting/sim-workshop --html build/html/multimodal-spotting-sim-workshop.html
+    deps:
+    - notebooks/multimodal-spotting.ipynb
+    - har/datasets/__init__.py
+    - har/datasets/compact.py
+    - har/datasets/entries.py
+    - har/datasets/registry/sim-workshop.toml
+    - har/datasets/sim_workshop.py
+    - har/datasets/store.py
+    - har/datasets/workshop/__init__.py
+    - har/datasets/workshop/acts.py
+    - har/datasets/workshop/bike.py
+    - har/datasets/workshop/body.py
+    - har/datasets/workshop/car.py
+    - har/datasets/workshop/sensors.py
+    - har/datasets/workshop/talk.py
+    - har/errors.py
+    - har/evaluation/event_errors.py
+    - har/evaluation/intervals.py
+    - har/evaluation/segment_errors.py
+    - har/evaluation/splits.py
+    - har/evaluation/verdicts.py
+    - har/events.py
+    - har/experiments/__init__.py
+    - har/experiments/gesture_spotting.py
+    - har/experiments/locations.py
+    - har/experiments/masking.py
+    - har/experiments/spotting.py
+    - har/files.py
+    - har/hmm/__init__.py
+    - har/hmm/classifier.py
+    - har/hmm/dictionary.py
+    - har/hmm/emissions.py
+    - har/hmm/mixtures.py
+    - har/hmm/sequences.py
+    - har/hmm/training.py
+    - har/hmm/trellis.py
+    - har/parallel.py
+    - har/recording.py
+    - har/report/__init__.py
+    - har/report/figures/__init__.py
+    - har/report/figures/event_errors.py
+    - har/report/figures/spotting.py
+    - har/report/findings.py
+    - har/report/plots.py
+    - har/report/study.py
+    - har/report/style.py
+    - har/spotting/__init__.py
+    - har/spotting/cost_runs.py
+    - har/spotting/forests.py
+    - har/spotting/gaussians.py
+    - har/spotting/location_spotter.py
+    - har/spotting/locations.py
+    - har/spotting/masks.py
+    - har/spotting/matching.py
+    - har/spotting/merging.py
+    - har/spotting/motion_strings.py
+    - har/spotting/rank_fusion.py
+    - har/spotting/segment_features.py
+    - har/spotting/segment_first.py
+    - har/spotting/spotter.py
+    - har/spotting/string_spotter.py
+    - har/spotting/timeline.py
+    - har/tracking/__init__.py
+    - har/tracking/_kernels.py
+    - har/tracking/complementary.py
+    - har/tracking/hands.py
+    - har/tracking/inertial.py
+    - har/tracking/kalman.py
+    - har/tracking/model.py
+    - har/tracking/ranges.py
+    - har/windows.py
+    params:
+    - seed
+    - multimodal-spotting.sim-workshop
+    outs:
+    - reports/multimodal-spotting/sim-workshop:
+        cache: false
+        persist: true
+    - build/html/multimodal-spotting-sim-workshop.html:
+        cache: false
+  leaderboard-hapt:
+    cmd: env PATH="$PATH:.venv/bin" har run leaderboard -p dataset hapt --params params.yaml -o reports/leaderboard/hapt --html build/html/leaderboard-hapt.html
+    deps:
+    - notebooks/leaderboard.ipynb
+    - data/hapt
+    - har/datasets/__init__.py
+    - har/datasets/compact.py
+    - har/datasets/entries.py
+    - har/datasets/hapt.py
+    - har/datasets/pinned_pickle.py
+    - har/datasets/registry/hapt.toml
+    - har/datasets/store.py
+    - har/discovery/clusters.py
+    - har/discovery/documents.py
+    - har/discovery/eigenspaces.py
+    - har/discovery/few_labels.py
+    - har/discovery/hmm_bank.py
+    - har/discovery/words.py
+    - har/errors.py
+    - har/evaluation/intervals.py
+    - har/evaluation/scores.py
+    - har/evaluation/splits.py
+    - har/evaluation/verdicts.py
+    - har/events.py
+    - har/experiments/__init__.py
+    - har/experiments/entrants.py
+    - har/experiments/leaderboard.py
+    - har/experiments/setup.py
+    - har/features/__init__.py
+    - har/features/banks.py
+    - har/features/block.py
+    - har/features/engine.py
+    - har/features/fourier.py
+    - har/features/gaussians.py
+    - har/features/percentiles.py
+    - har/features/sax.py
+    - har/features/selection.py
+    - har/features/spectral.py
+    - har/features/statistical.py
+    - har/features/subset_scores.py
+    - har/features/temporal.py
+    - har/files.py
+    - har/hmm/__init__.py
+    - har/hmm/classifier.py
+    - har/hmm/dictionary.py
+    - har/hmm/emissions.py
+    - har/hmm/framing.py
+    - har/hmm/mixtures.py
+    - har/hmm/projection.py
+    - har/hmm/sequences.py
+    - har/hmm/training.py
+    - har/hmm/trellis.py
+    - har/parallel.py
+    - har/recognition/classifier_tree.py
+    - har/recognition/default/decoding.py
+    - har/recognition/default/ensemble.py
+    - har/recognition/default/frames.py
+    - har/recognition/default/labelling.py
+    - har/recognition/default/mismatch.py
+    - har/recognition/default/network.py
+    - har/recognition/default/resampling.py
+    - har/recognition/default/training.py
+    - har/recognition/discriminant.py
+    - har/recognition/majority.py
+    - har/recognition/quick_test.py
+    - har/recognition/recogniser.py
+    - har/recognition/window_voting.py
+    - har/recording.py
+    - har/report/__init__.py
+    - har/report/figures/__init__.py
+    - har/report/figures/leaderboard.py
+    - har/report/findings.py
+    - har/report/plots.py
+    - har/report/study.py
+    - har/report/style.py
+    - har/windows.py
+    params:
+    - seed
+    - leaderboard.hapt
+    outs:
+    - reports/leaderboard/hapt:
+        cache: false
+        persist: true
+    - build/html/leaderboard-hapt.html:
+        cache: false
+  leaderboard-watch:
+    cmd: env PATH="$PATH:.venv/bin" har run leaderboard -p dataset watch --params params.yaml -o reports/leaderboard/watch --html build/html/leaderboard-watch.html
+    deps:
+    - notebooks/leaderboard.ipynb
+    - data/watch
+    - har/datasets/__init__.py
+    - har/datasets/compact.py
+    - har/datasets/entries.py
+    - har/datasets/pinned_pickle.py
+    - har/datasets/registry/watch.toml
+    - har/datasets/store.py
+    - har/datasets/watch.py
+    - har/discovery/clusters.py
+    - har/discovery/documents.py
+    - har/discovery/eigenspaces.py
+    - har/discovery/few_labels.py
+    - har/discovery/hmm_bank.py
+    - har/discovery/words.py
+    - har/errors.py
+    - har/evaluation/intervals.py
+    - har/evaluation/scores.py
+    - har/evaluation/splits.py
+    - har/evaluation/verdicts.py
+    - har/events.py
+    - har/experiments/__init__.py
+    - har/experiments/entrants.py
+    - har/experiments/leaderboard.py
+    - har/experiments/setup.py
+    - har/features/__init__.py
+    - har/features/banks.py
+    - har/features/block.py
+    - har/features/engine.py
+    - har/features/fourier.py
+    - har/features/gaussians.py
+    - har/features/percentiles.py
+    - har/features/sax.py
+    - har/features/selection.py
+    - har/features/spectral.py
+    - har/features/statistical.py
+    - har/features/subset_scores.py
+    - har/features/temporal.py
+    - har/files.py
+    - har/hmm/__init__.py
+    - har/hmm/classifier.py
+    - har/hmm/dictionary.py
+    - har/hmm/emissions.py
+    - har/hmm/framing.py
+    - har/hmm/mixtures.py
+    - har/hmm/projection.py
+    - har/hmm/sequences.py
+    - har/hmm/training.py
+    - har/hmm/trellis.py
+    - har/parallel.py
+    - har/recognition/classifier_tree.py
+    - har/recognition/default/decoding.py
+    - har/recognition/default/ensemble.py
+    - har/recognition/default/frames.py
+    - har/recognition/default/labelling.py
+    - har/recognition/default/mismatch.py
+    - har/recognition/default/network.py
+    - har/recognition/default/resampling.py
+    - har/recognition/default/training.py
+    - har/recognition/discriminant.py
+    - har/recognition/majority.py
+    - har/recognition/quick_test.py
+    - har/recognition/recogniser.py
+    - har/recognition/window_voting.py
+    - har/recording.py
+    - har/report/__init__.py
+    - har/report/figures/__init__.py
+    - har/report/figures/leaderboard.py
+    - har/report/findings.py
+    - har/report/plots.py
+    - har/report/study.py
+    - har/report/style.py
+    - har/windows.py
+    params:
+    - seed
+    - leaderboard.watch
+    outs:
+    - reports/leaderboard/watch:
+        cache: false
+        persist: true
+    - build/html/leaderboard-watch.html:
+        cache: false
   core-page:
-    cmd: env PATH="$PATH:.venv/bin" har report core reports/feature-analysis/hapt
+    cmd: env PATH="$PATH:.venv/bin" har report core reports/feature-analysis/hapt reports/eigenspaces/hapt reports/semi-supervised/hapt reports/high-level-activities/sim-days reports/daily-routines/sim-days reports/phone-recognition/hapt reports/light-recognition/watch reports/light-recognition/hapt reports/sax-similarity/watch reports/behaviours/hapt reports/corpus/hapt reports/feature-space/hapt reports/motion-units/hapt reports/live-recognition/hapt reports/hand-tracking/sim-workshop reports/location-models/sim-workshop reports/gesture-spotting/sim-workshop reports/gesture-spotting/hapt reports/muscle-sensing/sim-workshop reports/multimodal-spotting/sim-workshop reports/leaderboard/hapt reports/leaderboard/watch
     deps:
     - reports/feature-analysis/hapt/findings.json
+    - reports/eigenspaces/hapt/findings.json
+    - reports/semi-supervised/hapt/findings.json
+    - reports/high-level-activities/sim-days/findings.json
+    - reports/daily-routines/sim-days/findings.json
+    - reports/phone-recognition/hapt/findings.json
+    - reports/light-recognition/watch/findings.json
+    - reports/light-recognition/hapt/findings.json
+    - reports/sax-similarity/watch/findings.json
+    - reports/behaviours/hapt/findings.json
+    - reports/corpus/hapt/findings.json
+    - reports/feature-space/hapt/findings.json
+    - reports/motion-units/hapt/findings.json
+    - reports/live-recognition/hapt/findings.json
+    - reports/hand-tracking/sim-workshop/findings.json
+    - reports/location-models/sim-workshop/findings.json
+    - reports/gesture-spotting/sim-workshop/findings.json
+    - reports/gesture-spotting/hapt/findings.json
+    - reports/muscle-sensing/sim-workshop/findings.json
+    - reports/multimodal-spotting/sim-workshop/findings.json
+    - reports/leaderboard/hapt/findings.json
+    - reports/leaderboard/watch/findings.json
     - har/errors.py
     - har/evaluation/intervals.py
     - har/files.py
@@ -67,3 +1391,24 @@ stages:
         persist: true
 metrics:
 - reports/feature-analysis/hapt/metrics.json
+- reports/eigenspaces/hapt/metrics.json
+- reports/semi-supervised/hapt/metrics.json
+- reports/high-level-activities/sim-days/metrics.json
+- reports/daily-routines/sim-days/metrics.json
+- reports/phone-recognition/hapt/metrics.json
+- reports/light-recognition/watch/metrics.json
+- reports/light-recognition/hapt/metrics.json
+- reports/sax-similarity/watch/metrics.json
+- reports/behaviours/hapt/metrics.json
+- reports/corpus/hapt/metrics.json
+- reports/feature-space/hapt/metrics.json
+- reports/motion-units/hapt/metrics.json
+- reports/live-recognition/hapt/metrics.json
+- reports/hand-tracking/sim-workshop/metrics.json
+- reports/location-models/sim-workshop/metrics.json
+- reports/gesture-spotting/sim-workshop/metrics.json
+- reports/gesture-spotting/hapt/metrics.json
+- reports/muscle-sensing/sim-workshop/metrics.json
+- reports/multimodal-spotting/sim-workshop/metrics.json
+- reports/leaderboard/hapt/metrics.json
+- reports/leaderboard/watch/metrics.json

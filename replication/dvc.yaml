@@ -26,6 +26,7 @@ stages:
     - har/features/block.py
     - har/features/engine.py
     - har/features/fourier.py
+    - har/features/percentiles.py
     - har/features/spectral.py
     - har/features/statistical.py
     - har/features/temporal.py
@@ -48,12 +49,1356 @@ stages:
         persist: true
     - build/html/feature-analysis-dsads.html:
         cache: false
+  eigenspaces-actrectut-walk:
+    wdir: ..
+    cmd: env PATH="$PATH:.venv/bin" har run eigenspaces -p dataset actrectut-walk --params params.yaml -o reports/eigenspaces/actrectut-walk --html build/html/eigenspaces-actrectut-walk.html
+    deps:
+    - notebooks/eigenspaces.ipynb
+    - har/datasets/registry/actrectut-walk.sha256
+    - har/datasets/__init__.py
+    - har/datasets/actrectut.py
+    - har/datasets/actrectut_walk.py
+    - har/datasets/compact.py
+    - har/datasets/entries.py
+    - har/datasets/registry/actrectut-walk.toml
+    - har/datasets/store.py
+    - har/discovery/clusters.py
+    - har/discovery/eigenspaces.py
+    - har/discovery/few_labels.py
+    - har/discovery/time_scales.py
+    - har/errors.py
+    - har/evaluation/intervals.py
+    - har/evaluation/scores.py
+    - har/evaluation/splits.py
+    - har/evaluation/verdicts.py
+    - har/events.py
+    - har/experiments/__init__.py
+    - har/experiments/setup.py
+    - har/experiments/subspaces.py
+    - har/features/spectra.py
+    - har/files.py
+    - har/parallel.py
+    - har/recording.py
+    - har/report/__init__.py
+    - har/report/figures/__init__.py
+    - har/report/figures/subspaces.py
+    - har/report/findings.py
+    - har/report/study.py
+    - har/report/style.py
+    - har/windows.py
+    params:
+    - seed
+    - eigenspaces.actrectut-walk
+    outs:
+    - reports/eigenspaces/actrectut-walk:
+        cache: false
+        persist: true
+    - build/html/eigenspaces-actrectut-walk.html:
+        cache: false
+  eigenspaces-dsads:
+    wdir: ..
+    cmd: env PATH="$PATH:.venv/bin" har run eigenspaces -p dataset dsads --params params.yaml -o reports/eigenspaces/dsads --html build/html/eigenspaces-dsads.html
+    deps:
+    - notebooks/eigenspaces.ipynb
+    - har/datasets/registry/dsads.sha256
+    - har/datasets/__init__.py
+    - har/datasets/compact.py
+    - har/datasets/dsads.py
+    - har/datasets/entries.py
+    - har/datasets/registry/dsads.toml
+    - har/datasets/store.py
+    - har/discovery/clusters.py
+    - har/discovery/eigenspaces.py
+    - har/discovery/few_labels.py
+    - har/discovery/time_scales.py
+    - har/errors.py
+    - har/evaluation/intervals.py
+    - har/evaluation/scores.py
+    - har/evaluation/splits.py
+    - har/evaluation/verdicts.py
+    - har/events.py
+    - har/experiments/__init__.py
+    - har/experiments/setup.py
+    - har/experiments/subspaces.py
+    - har/features/spectra.py
+    - har/files.py
+    - har/parallel.py
+    - har/recording.py
+    - har/report/__init__.py
+    - har/report/figures/__init__.py
+    - har/report/figures/subspaces.py
+    - har/report/findings.py
+    - har/report/study.py
+    - har/report/style.py
+    - har/windows.py
+    params:
+    - seed
+    - eigenspaces.dsads
+    outs:
+    - reports/eigenspaces/dsads:
+        cache: false
+        persist: true
+    - build/html/eigenspaces-dsads.html:
+        cache: false
+  semi-supervised-dsads:
+    wdir: ..
+    cmd: env PATH="$PATH:.venv/bin" har run semi-supervised -p dataset dsads --params params.yaml -o reports/semi-supervised/dsads --html build/html/semi-supervised-dsads.html
+    deps:
+    - notebooks/semi-supervised.ipynb
+    - har/datasets/registry/dsads.sha256
+    - har/datasets/__init__.py
+    - har/datasets/compact.py
+    - har/datasets/dsads.py
+    - har/datasets/entries.py
+    - har/datasets/registry/dsads.toml
+    - har/datasets/store.py
+    - har/discovery/clusters.py
+    - har/discovery/eigenspaces.py
+    - har/discovery/few_labels.py
+    - har/errors.py
+    - har/evaluation/intervals.py
+    - har/evaluation/scores.py
+    - har/evaluation/splits.py
+    - har/evaluation/verdicts.py
+    - har/events.py
+    - har/experiments/__init__.py
+    - har/experiments/label_shares.py
+    - har/experiments/setup.py
+    - har/features/__init__.py
+    - har/features/banks.py
+    - har/features/block.py
+    - har/features/engine.py
+    - har/features/fourier.py
+    - har/features/percentiles.py
+    - har/features/spectral.py
+    - har/features/statistical.py
+    - har/features/temporal.py
+    - har/files.py
+    - har/parallel.py
+    - har/recording.py
+    - har/report/__init__.py
+    - har/report/figures/__init__.py
+    - har/report/figures/label_shares.py
+    - har/report/findings.py
+    - har/report/study.py
+    - har/report/style.py
+    - har/windows.py
+    params:
+    - seed
+    - semi-supervised.dsads
+    outs:
+    - reports/semi-supervised/dsads:
+        cache: false
+        persist: true
+    - build/html/semi-supervised-dsads.html:
+        cache: false
+  high-level-activities-extrasensory:
+    wdir: ..
+    cmd: env PATH="$PATH:.venv/bin" har run high-level-activities -p dataset extrasensory --params params.yaml -o reports/high-level-activities/extrasensory --html build/html/high-level-activities-extrasensory.html
+    deps:
+    - notebooks/high-level-activities.ipynb
+    - har/datasets/registry/extrasensory.sha256
+    - har/datasets/__init__.py
+    - har/datasets/compact.py
+    - har/datasets/entries.py
+    - har/datasets/extrasensory.py
+    - har/datasets/moments.py
+    - har/datasets/registry/extrasensory.toml
+    - har/datasets/store.py
+    - har/discovery/clusters.py
+    - har/discovery/documents.py
+    - har/discovery/hmm_bank.py
+    - har/discovery/words.py
+    - har/errors.py
+    - har/evaluation/intervals.py
+    - har/evaluation/scores.py
+    - har/evaluation/splits.py
+    - har/evaluation/verdicts.py
+    - har/events.py
+    - har/experiments/__init__.py
+    - har/experiments/days.py
+    - har/experiments/scene_scores.py
+    - har/experiments/scenes.py
+    - har/files.py
+    - har/parallel.py
+    - har/recording.py
+    - har/report/__init__.py
+    - har/report/figures/__init__.py
+    - har/report/figures/days.py
+    - har/report/figures/scenes.py
+    - har/report/findings.py
+    - har/report/plots.py
+    - har/report/study.py
+    - har/report/style.py
+    - har/windows.py
+    params:
+    - seed
+    - high-level-activities.extrasensory
+    outs:
+    - reports/high-level-activities/extrasensory:
+        cache: false
+        persist: true
+    - build/html/high-level-activities-extrasensory.html:
+        cache: false
+  high-level-activities-dsads:
+    wdir: ..
+    cmd: env PATH="$PATH:.venv/bin" har run high-level-activities -p dataset dsads --params params.yaml -o reports/high-level-activities/dsads --html build/html/high-level-activities-dsads.html
+    deps:
+    - notebooks/high-level-activities.ipynb
+    - har/datasets/registry/dsads.sha256
+    - har/datasets/__init__.py
+    - har/datasets/compact.py
+    - har/datasets/dsads.py
+    - har/datasets/entries.py
+    - har/datasets/registry/dsads.toml
+    - har/datasets/store.py
+    - har/discovery/clusters.py
+    - har/discovery/documents.py
+    - har/discovery/hmm_bank.py
+    - har/discovery/words.py
+    - har/errors.py
+    - har/evaluation/intervals.py
+    - har/evaluation/scores.py
+    - har/evaluation/splits.py
+    - har/evaluation/verdicts.py
+    - har/events.py
+    - har/experiments/__init__.py
+    - har/experiments/days.py
+    - har/experiments/scene_scores.py
+    - har/experiments/scenes.py
+    - har/files.py
+    - har/parallel.py
+    - har/recording.py
+    - har/report/__init__.py
+    - har/report/figures/__init__.py
+    - har/report/figures/days.py
+    - har/report/figures/scenes.py
+    - har/report/findings.py
+    - har/report/plots.py
+    - har/report/study.py
+    - har/report/style.py
+    - har/windows.py
+    params:
+    - seed
+    - high-level-activities.dsads
+    outs:
+    - reports/high-level-activities/dsads:
+        cache: false
+        persist: true
+    - build/html/high-level-activities-dsads.html:
+        cache: false
+  daily-routines-extrasensory:
+    wdir: ..
+    cmd: env PATH="$PATH:.venv/bin" har run daily-routines -p dataset extrasensory --params params.yaml -o reports/daily-routines/extrasensory --html build/html/daily-routines-extrasensory.html
+    deps:
+    - notebooks/daily-routines.ipynb
+    - har/datasets/registry/extrasensory.sha256
+    - har/datasets/__init__.py
+    - har/datasets/compact.py
+    - har/datasets/entries.py
+    - har/datasets/extrasensory.py
+    - har/datasets/moments.py
+    - har/datasets/registry/extrasensory.toml
+    - har/datasets/store.py
+    - har/discovery/clusters.py
+    - har/discovery/documents.py
+    - har/discovery/topics.py
+    - har/discovery/words.py
+    - har/errors.py
+    - har/evaluation/intervals.py
+    - har/evaluation/scores.py
+    - har/evaluation/splits.py
+    - har/evaluation/verdicts.py
+    - har/events.py
+    - har/experiments/__init__.py
+    - har/experiments/days.py
+    - har/experiments/routine_scores.py
+    - har/experiments/routines.py
+    - har/files.py
+    - har/hmm/__init__.py
+    - har/hmm/classifier.py
+    - har/hmm/dictionary.py
+    - har/hmm/emissions.py
+    - har/hmm/mixtures.py
+    - har/hmm/sequences.py
+    - har/hmm/training.py
+    - har/hmm/trellis.py
+    - har/parallel.py
+    - har/recording.py
+    - har/report/__init__.py
+    - har/report/figures/__init__.py
+    - har/report/figures/days.py
+    - har/report/figures/routines.py
+    - har/report/findings.py
+    - har/report/plots.py
+    - har/report/study.py
+    - har/report/style.py
+    - har/windows.py
+    params:
+    - seed
+    - daily-routines.extrasensory
+    outs:
+    - reports/daily-routines/extrasensory:
+        cache: false
+        persist: true
+    - build/html/daily-routines-extrasensory.html:
+        cache: false
+  phone-recognition-dsads:
+    wdir: ..
+    cmd: env PATH="$PATH:.venv/bin" har run phone-recognition -p dataset dsads --params params.yaml -o reports/phone-recognition/dsads --html build/html/phone-recognition-dsads.html
+    deps:
+    - notebooks/phone-recognition.ipynb
+    - har/datasets/registry/dsads.sha256
+    - har/datasets/__init__.py
+    - har/datasets/compact.py
+    - har/datasets/dsads.py
+    - har/datasets/entries.py
+    - har/datasets/registry/dsads.toml
+    - har/datasets/store.py
+    - har/errors.py
+    - har/evaluation/intervals.py
+    - har/evaluation/verdicts.py
+    - har/events.py
+    - har/experiments/__init__.py
+    - har/experiments/classifiers.py
+    - har/experiments/phones.py
+    - har/experiments/setup.py
+    - har/features/__init__.py
+    - har/features/banks.py
+    - har/features/block.py
+    - har/features/engine.py
+    - har/features/fourier.py
+    - har/features/gaussians.py
+    - har/features/gravity.py
+    - har/features/percentiles.py
+    - har/features/rates.py
+    - har/features/selection.py
+    - har/features/spectral.py
+    - har/features/statistical.py
+    - har/features/subset_scores.py
+    - har/features/temporal.py
+    - har/files.py
+    - har/parallel.py
+    - har/recognition/classifier_tree.py
+    - har/recognition/discriminant.py
+    - har/recognition/majority.py
+    - har/recording.py
+    - har/report/__init__.py
+    - har/report/figures/__init__.py
+    - har/report/figures/phones.py
+    - har/report/findings.py
+    - har/report/study.py
+    - har/report/style.py
+    - har/windows.py
+    params:
+    - seed
+    - phone-recognition.dsads
+    outs:
+    - reports/phone-recognition/dsads:
+        cache: false
+        persist: true
+    - build/html/phone-recognition-dsads.html:
+        cache: false
+  light-recognition-swimming:
+    wdir: ..
+    cmd: env PATH="$PATH:.venv/bin" har run light-recognition -p dataset swimming --params params.yaml -o reports/light-recognition/swimming --html build/html/light-recognition-swimming.html
+    deps:
+    - notebooks/light-recognition.ipynb
+    - har/datasets/registry/swimming.sha256
+    - har/datasets/__init__.py
+    - har/datasets/compact.py
+    - har/datasets/entries.py
+    - har/datasets/registry/swimming.toml
+    - har/datasets/store.py
+    - har/datasets/swimming.py
+    - har/errors.py
+    - har/evaluation/intervals.py
+    - har/evaluation/verdicts.py
+    - har/events.py
+    - har/experiments/__init__.py
+    - har/experiments/classifiers.py
+    - har/experiments/low_rates.py
+    - har/features/__init__.py
+    - har/features/banks.py
+    - har/features/block.py
+    - har/features/engine.py
+    - har/features/fourier.py
+    - har/features/gaussians.py
+    - har/features/percentiles.py
+    - har/features/rates.py
+    - har/features/selection.py
+    - har/features/spectral.py
+    - har/features/statistical.py
+    - har/features/subset_scores.py
+    - har/features/temporal.py
+    - har/files.py
+    - har/parallel.py
+    - har/recognition/discriminant.py
+    - har/recognition/majority.py
+    - har/recognition/quick_test.py
+    - har/recording.py
+    - har/report/__init__.py
+    - har/report/figures/__init__.py
+    - har/report/figures/low_rates.py
+    - har/report/findings.py
+    - har/report/plots.py
+    - har/report/study.py
+    - har/report/style.py
+    - har/windows.py
+    params:
+    - seed
+    - light-recognition.swimming
+    outs:
+    - reports/light-recognition/swimming:
+        cache: false
+        persist: true
+    - build/html/light-recognition-swimming.html:
+        cache: false
+  light-recognition-dsads:
+    wdir: ..
+    cmd: env PATH="$PATH:.venv/bin" har run light-recognition -p dataset dsads --params params.yaml -o reports/light-recognition/dsads --html build/html/light-recognition-dsads.html
+    deps:
+    - notebooks/light-recognition.ipynb
+    - har/datasets/registry/dsads.sha256
+    - har/datasets/__init__.py
+    - har/datasets/compact.py
+    - har/datasets/dsads.py
+    - har/datasets/entries.py
+    - har/datasets/registry/dsads.toml
+    - har/datasets/store.py
+    - har/errors.py
+    - har/evaluation/intervals.py
+    - har/evaluation/verdicts.py
+    - har/events.py
+    - har/experiments/__init__.py
+    - har/experiments/classifiers.py
+    - har/experiments/low_rates.py
+    - har/features/__init__.py
+    - har/features/banks.py
+    - har/features/block.py
+    - har/features/engine.py
+    - har/features/fourier.py
+    - har/features/gaussians.py
+    - har/features/percentiles.py
+    - har/features/rates.py
+    - har/features/selection.py
+    - har/features/spectral.py
+    - har/features/statistical.py
+    - har/features/subset_scores.py
+    - har/features/temporal.py
+    - har/files.py
+    - har/parallel.py
+    - har/recognition/discriminant.py
+    - har/recognition/majority.py
+    - har/recognition/quick_test.py
+    - har/recording.py
+    - har/report/__init__.py
+    - har/report/figures/__init__.py
+    - har/report/figures/low_rates.py
+    - har/report/findings.py
+    - har/report/plots.py
+    - har/report/study.py
+    - har/report/style.py
+    - har/windows.py
+    params:
+    - seed
+    - light-recognition.dsads
+    outs:
+    - reports/light-recognition/dsads:
+        cache: false
+        persist: true
+    - build/html/light-recognition-dsads.html:
+        cache: false
+  sax-similarity-actrectut:
+    wdir: ..
+    cmd: env PATH="$PATH:.venv/bin" har run sax-similarity -p dataset actrectut --params params.yaml -o reports/sax-similarity/actrectut --html build/html/sax-similarity-actrectut.html
+    deps:
+    - notebooks/sax-similarity.ipynb
+    - har/datasets/registry/actrectut.sha256
+    - har/datasets/__init__.py
+    - har/datasets/actrectut.py
+    - har/datasets/compact.py
+    - har/datasets/entries.py
+    - har/datasets/registry/actrectut.toml
+    - har/datasets/store.py
+    - har/errors.py
+    - har/evaluation/intervals.py
+    - har/evaluation/splits.py
+    - har/evaluation/verdicts.py
+    - har/events.py
+    - har/experiments/__init__.py
+    - har/experiments/classifiers.py
+    - har/experiments/setup.py
+    - har/experiments/similarity.py
+    - har/features/__init__.py
+    - har/features/banks.py
+    - har/features/block.py
+    - har/features/engine.py
+    - har/features/fourier.py
+    - har/features/gaussians.py
+    - har/features/percentiles.py
+    - har/features/sax.py
+    - har/features/selection.py
+    - har/features/spectral.py
+    - har/features/statistical.py
+    - har/features/subset_scores.py
+    - har/features/temporal.py
+    - har/files.py
+    - har/parallel.py
+    - har/recognition/discriminant.py
+    - har/recording.py
+    - har/report/__init__.py
+    - har/report/figures/__init__.py
+    - har/report/figures/similarity.py
+    - har/report/findings.py
+    - har/report/study.py
+    - har/report/style.py
+    - har/windows.py
+    params:
+    - seed
+    - sax-similarity.actrectut
+    outs:
+    - reports/sax-similarity/actrectut:
+        cache: false
+        persist: true
+    - build/html/sax-similarity-actrectut.html:
+        cache: false
+  behaviours-actrectut:
+    wdir: ..
+    cmd: env PATH="$PATH:.venv/bin" har run behaviours -p dataset actrectut --params params.yaml -o reports/behaviours/actrectut --html build/html/behaviours-actrectut.html
+    deps:
+    - notebooks/behaviours.ipynb
+    - har/datasets/registry/actrectut.sha256
+    - har/datasets/__init__.py
+    - har/datasets/actrectut.py
+    - har/datasets/compact.py
+    - har/datasets/entries.py
+    - har/datasets/registry/actrectut.toml
+    - har/datasets/store.py
+    - har/errors.py
+    - har/evaluation/event_errors.py
+    - har/evaluation/intervals.py
+    - har/evaluation/scores.py
+    - har/evaluation/splits.py
+    - har/evaluation/verdicts.py
+    - har/events.py
+    - har/experiments/__init__.py
+    - har/experiments/behaviours.py
+    - har/experiments/classifiers.py
+    - har/experiments/setup.py
+    - har/features/__init__.py
+    - har/features/banks.py
+    - har/features/block.py
+    - har/features/engine.py
+    - har/features/fourier.py
+    - har/features/gaussians.py
+    - har/features/percentiles.py
+    - har/features/selection.py
+    - har/features/spectral.py
+    - har/features/statistical.py
+    - har/features/subset_scores.py
+    - har/features/temporal.py
+    - har/files.py
+    - har/parallel.py
+    - har/recognition/behaviours.py
+    - har/recognition/discriminant.py
+    - har/recognition/majority.py
+    - har/recording.py
+    - har/report/__init__.py
+    - har/report/figures/__init__.py
+    - har/report/figures/behaviours.py
+    - har/report/findings.py
+    - har/report/plots.py
+    - har/report/study.py
+    - har/report/style.py
+    - har/windows.py
+    params:
+    - seed
+    - behaviours.actrectut
+    outs:
+    - reports/behaviours/actrectut:
+        cache: false
+        persist: true
+    - build/html/behaviours-actrectut.html:
+        cache: false
+  corpus-csl19:
+    wdir: ..
+    cmd: env PATH="$PATH:.venv/bin" har run corpus -p dataset csl19 --params params.yaml -o reports/corpus/csl19 --html build/html/corpus-csl19.html
+    deps:
+    - notebooks/corpus.ipynb
+    - har/datasets/registry/csl19.sha256
+    - har/datasets/__init__.py
+    - har/datasets/compact.py
+    - har/datasets/csl19.py
+    - har/datasets/entries.py
+    - har/datasets/registry/csl19.toml
+    - har/datasets/store.py
+    - har/errors.py
+    - har/evaluation/intervals.py
+    - har/evaluation/splits.py
+    - har/evaluation/verdicts.py
+    - har/events.py
+    - har/experiments/__init__.py
+    - har/experiments/corpus.py
+    - har/experiments/published
+    - har/experiments/setup.py
+    - har/experiments/unit_corpora.py
+    - har/files.py
+    - har/hmm/framing.py
+    - har/hmm/sequences.py
+    - har/recording.py
+    - har/report/__init__.py
+    - har/report/figures/__init__.py
+    - har/report/figures/corpus.py
+    - har/report/findings.py
+    - har/report/plots.py
+    - har/report/study.py
+    - har/report/style.py
+    - har/spotting/__init__.py
+    - har/spotting/pushbutton.py
+    - har/windows.py
+    params:
+    - seed
+    - corpus.csl19
+    outs:
+    - reports/corpus/csl19:
+        cache: false
+        persist: true
+    - build/html/corpus-csl19.html:
+        cache: false
+  feature-space-csl19:
+    wdir: ..
+    cmd: env PATH="$PATH:.venv/bin" har run feature-space -p dataset csl19 --params params.yaml -o reports/feature-space/csl19 --html build/html/feature-space-csl19.html
+    deps:
+    - notebooks/feature-space.ipynb
+    - har/datasets/registry/csl19.sha256
+    - har/datasets/__init__.py
+    - har/datasets/compact.py
+    - har/datasets/csl19.py
+    - har/datasets/entries.py
+    - har/datasets/registry/csl19.toml
+    - har/datasets/store.py
+    - har/errors.py
+    - har/evaluation/intervals.py
+    - har/evaluation/scores.py
+    - har/evaluation/splits.py
+    - har/evaluation/verdicts.py
+    - har/events.py
+    - har/experiments/__init__.py
+    - har/experiments/corpus.py
+    - har/experiments/feature_space.py
+    - har/experiments/frame_selection.py
+    - har/experiments/published
+    - har/experiments/setup.py
+    - har/experiments/topologies.py
+    - har/experiments/unit_corpora.py
+    - har/features/__init__.py
+    - har/features/banks.py
+    - har/features/block.py
+    - har/features/engine.py
+    - har/features/fourier.py
+    - har/features/gaussians.py
+    - har/features/mounting.py
+    - har/features/movement.py
+    - har/features/percentiles.py
+    - har/features/selection.py
+    - har/features/spectral.py
+    - har/features/statistical.py
+    - har/features/subset_scores.py
+    - har/features/temporal.py
+    - har/features/wiring.py
+    - har/files.py
+    - har/hmm/__init__.py
+    - har/hmm/classifier.py
+    - har/hmm/dictionary.py
+    - har/hmm/emissions.py
+    - har/hmm/framing.py
+    - har/hmm/mixtures.py
+    - har/hmm/motion_units.toml
+    - har/hmm/projection.py
+    - har/hmm/selection.py
+    - har/hmm/sequences.py
+    - har/hmm/topologies.py
+    - har/hmm/training.py
+    - har/hmm/trellis.py
+    - har/parallel.py
+    - har/recording.py
+    - har/report/__init__.py
+    - har/report/figures/__init__.py
+    - har/report/figures/corpus.py
+    - har/report/figures/feature_space.py
+    - har/report/findings.py
+    - har/report/plots.py
+    - har/report/study.py
+    - har/report/style.py
+    - har/windows.py
+    params:
+    - seed
+    - feature-space.csl19
+    outs:
+    - reports/feature-space/csl19:
+        cache: false
+        persist: true
+    - build/html/feature-space-csl19.html:
+        cache: false
+  motion-units-csl19:
+    wdir: ..
+    cmd: env PATH="$PATH:.venv/bin" har run motion-units -p dataset csl19 --params params.yaml -o reports/motion-units/csl19 --html build/html/motion-units-csl19.html
+    deps:
+    - notebooks/motion-units.ipynb
+    - har/datasets/registry/csl19.sha256
+    - har/datasets/__init__.py
+    - har/datasets/compact.py
+    - har/datasets/csl19.py
+    - har/datasets/entries.py
+    - har/datasets/registry/csl19.toml
+    - har/datasets/store.py
+    - har/errors.py
+    - har/evaluation/intervals.py
+    - har/evaluation/scores.py
+    - har/evaluation/splits.py
+    - har/evaluation/verdicts.py
+    - har/events.py
+    - har/experiments/__init__.py
+    - har/experiments/best_segments.py
+    - har/experiments/published
+    - har/experiments/setup.py
+    - har/experiments/topologies.py
+    - har/experiments/unit_claims.py
+    - har/experiments/unit_corpora.py
+    - har/features/__init__.py
+    - har/features/kernels.py
+    - har/features/mounting.py
+    - har/features/movement.py
+    - har/features/wiring.py
+    - har/files.py
+    - har/hmm/__init__.py
+    - har/hmm/classifier.py
+    - har/hmm/dictionary.py
+    - har/hmm/emissions.py
+    - har/hmm/framing.py
+    - har/hmm/mixtures.py
+    - har/hmm/motion_units.toml
+    - har/hmm/projection.py
+    - har/hmm/sequences.py
+    - har/hmm/topologies.py
+    - har/hmm/training.py
+    - har/hmm/trellis.py
+    - har/parallel.py
+    - har/recording.py
+    - har/report/__init__.py
+    - har/report/figures/__init__.py
+    - har/report/figures/topologies.py
+    - har/report/findings.py
+    - har/report/plots.py
+    - har/report/study.py
+    - har/report/style.py
+    - har/windows.py
+    params:
+    - seed
+    - motion-units.csl19
+    outs:
+    - reports/motion-units/csl19:
+        cache: false
+        persist: true
+    - build/html/motion-units-csl19.html:
+        cache: false
+  live-recognition-csl19:
+    wdir: ..
+    cmd: env PATH="$PATH:.venv/bin" har run live-recognition -p dataset csl19 --params params.yaml -o reports/live-recognition/csl19 --html build/html/live-recognition-csl19.html
+    deps:
+    - notebooks/live-recognition.ipynb
+    - har/datasets/registry/csl19.sha256
+    - har/datasets/__init__.py
+    - har/datasets/compact.py
+    - har/datasets/csl19.py
+    - har/datasets/entries.py
+    - har/datasets/registry/csl19.toml
+    - har/datasets/store.py
+    - har/errors.py
+    - har/evaluation/intervals.py
+    - har/evaluation/scores.py
+    - har/evaluation/splits.py
+    - har/evaluation/verdicts.py
+    - har/events.py
+    - har/experiments/__init__.py
+    - har/experiments/live.py
+    - har/experiments/published
+    - har/experiments/setup.py
+    - har/experiments/topologies.py
+    - har/experiments/unit_corpora.py
+    - har/files.py
+    - har/hmm/__init__.py
+    - har/hmm/classifier.py
+    - har/hmm/decoding.py
+    - har/hmm/dictionary.py
+    - har/hmm/emissions.py
+    - har/hmm/framing.py
+    - har/hmm/live.py
+    - har/hmm/mixtures.py
+    - har/hmm/motion_units.toml
+    - har/hmm/projection.py
+    - har/hmm/sequences.py
+    - har/hmm/topologies.py
+    - har/hmm/training.py
+    - har/hmm/trellis.py
+    - har/parallel.py
+    - har/recording.py
+    - har/report/__init__.py
+    - har/report/figures/__init__.py
+    - har/report/figures/live.py
+    - har/report/figures/topologies.py
+    - har/report/findings.py
+    - har/report/plots.py
+    - har/report/study.py
+    - har/report/style.py
+    - har/windows.py
+    params:
+    - seed
+    - live-recognition.csl19
+    outs:
+    - reports/live-recognition/csl19:
+        cache: false
+        persist: true
+    - build/html/live-recognition-csl19.html:
+        cache: false
+  hand-tracking-uwb-imu:
+    wdir: ..
+    cmd: env PATH="$PATH:.venv/bin" har run hand-tracking -p dataset uwb-imu --params params.yaml -o reports/hand-tracking/uwb-imu --html build/html/hand-tracking-uwb-imu.html
+    deps:
+    - notebooks/hand-tracking.ipynb
+    - har/datasets/registry/uwb-imu.sha256
+    - har/datasets/__init__.py
+    - har/datasets/compact.py
+    - har/datasets/entries.py
+    - har/datasets/registry/uwb-imu.toml
+    - har/datasets/store.py
+    - har/datasets/uwb_imu.py
+    - har/datasets/workshop/__init__.py
+    - har/datasets/workshop/acts.py
+    - har/datasets/workshop/bike.py
+    - har/datasets/workshop/body.py
+    - har/datasets/workshop/sensors.py
+    - har/errors.py
+    - har/evaluation/intervals.py
+    - har/evaluation/verdicts.py
+    - har/events.py
+    - har/experiments/__init__.py
+    - har/experiments/tracking.py
+    - har/files.py
+    - har/parallel.py
+    - har/recording.py
+    - har/report/__init__.py
+    - har/report/figures/__init__.py
+    - har/report/figures/tracking.py
+    - har/report/findings.py
+    - har/report/study.py
+    - har/report/style.py
+    - har/tracking/__init__.py
+    - har/tracking/_kernels.py
+    - har/tracking/complementary.py
+    - har/tracking/diagnostics.py
+    - har/tracking/hands.py
+    - har/tracking/inertial.py
+    - har/tracking/kalman.py
+    - har/tracking/model.py
+    - har/tracking/ranges.py
+    params:
+    - seed
+    - hand-tracking.uwb-imu
+    outs:
+    - reports/hand-tracking/uwb-imu:
+        cache: false
+        persist: true
+    - build/html/hand-tracking-uwb-imu.html:
+        cache: false
+  hand-tracking-broad:
+    wdir: ..
+    cmd: env PATH="$PATH:.venv/bin" har run hand-tracking -p dataset broad --params params.yaml -o reports/hand-tracking/broad --html build/html/hand-tracking-broad.html
+    deps:
+    - notebooks/hand-tracking.ipynb
+    - har/datasets/registry/broad.sha256
+    - har/datasets/__init__.py
+    - har/datasets/broad.py
+    - har/datasets/compact.py
+    - har/datasets/entries.py
+    - har/datasets/registry/broad.toml
+    - har/datasets/store.py
+    - har/datasets/workshop/__init__.py
+    - har/datasets/workshop/acts.py
+    - har/datasets/workshop/bike.py
+    - har/datasets/workshop/body.py
+    - har/datasets/workshop/sensors.py
+    - har/errors.py
+    - har/evaluation/intervals.py
+    - har/evaluation/verdicts.py
+    - har/events.py
+    - har/experiments/__init__.py
+    - har/experiments/tracking.py
+    - har/files.py
+    - har/parallel.py
+    - har/recording.py
+    - har/report/__init__.py
+    - har/report/figures/__init__.py
+    - har/report/figures/tracking.py
+    - har/report/findings.py
+    - har/report/study.py
+    - har/report/style.py
+    - har/tracking/__init__.py
+    - har/tracking/_kernels.py
+    - har/tracking/complementary.py
+    - har/tracking/diagnostics.py
+    - har/tracking/hands.py
+    - har/tracking/inertial.py
+    - har/tracking/kalman.py
+    - har/tracking/model.py
+    - har/tracking/ranges.py
+    params:
+    - seed
+    - hand-tracking.broad
+    outs:
+    - reports/hand-tracking/broad:
+        cache: false
+        persist: true
+    - build/html/hand-tracking-broad.html:
+        cache: false
+  gesture-spotting-actrectut:
+    wdir: ..
+    cmd: env PATH="$PATH:.venv/bin" har run gesture-spotting -p dataset actrectut --params params.yaml -o reports/gesture-spotting/actrectut --html build/html/gesture-spotting-actrectut.html
+    deps:
+    - notebooks/gesture-spotting.ipynb
+    - har/datasets/registry/actrectut.sha256
+    - har/datasets/__init__.py
+    - har/datasets/actrectut.py
+    - har/datasets/compact.py
+    - har/datasets/entries.py
+    - har/datasets/registry/actrectut.toml
+    - har/datasets/store.py
+    - har/errors.py
+    - har/evaluation/event_errors.py
+    - har/evaluation/intervals.py
+    - har/evaluation/segment_errors.py
+    - har/evaluation/splits.py
+    - har/evaluation/verdicts.py
+    - har/events.py
+    - har/experiments/__init__.py
+    - har/experiments/gesture_spotting.py
+    - har/experiments/locations.py
+    - har/experiments/spotting.py
+    - har/files.py
+    - har/hmm/__init__.py
+    - har/hmm/classifier.py
+    - har/hmm/dictionary.py
+    - har/hmm/emissions.py
+    - har/hmm/mixtures.py
+    - har/hmm/sequences.py
+    - har/hmm/training.py
+    - har/hmm/trellis.py
+    - har/parallel.py
+    - har/recording.py
+    - har/report/__init__.py
+    - har/report/figures/__init__.py
+    - har/report/figures/event_errors.py
+    - har/report/figures/spotting.py
+    - har/report/findings.py
+    - har/report/plots.py
+    - har/report/study.py
+    - har/report/style.py
+    - har/spotting/__init__.py
+    - har/spotting/cost_runs.py
+    - har/spotting/forests.py
+    - har/spotting/gaussians.py
+    - har/spotting/location_spotter.py
+    - har/spotting/locations.py
+    - har/spotting/matching.py
+    - har/spotting/merging.py
+    - har/spotting/motion_strings.py
+    - har/spotting/rank_fusion.py
+    - har/spotting/segment_features.py
+    - har/spotting/segment_first.py
+    - har/spotting/spotter.py
+    - har/spotting/string_spotter.py
+    - har/spotting/timeline.py
+    - har/tracking/__init__.py
+    - har/tracking/_kernels.py
+    - har/tracking/complementary.py
+    - har/tracking/hands.py
+    - har/tracking/inertial.py
+    - har/tracking/kalman.py
+    - har/tracking/model.py
+    - har/tracking/ranges.py
+    - har/windows.py
+    params:
+    - seed
+    - gesture-spotting.actrectut
+    outs:
+    - reports/gesture-spotting/actrectut:
+        cache: false
+        persist: true
+    - build/html/gesture-spotting-actrectut.html:
+        cache: false
+  muscle-sensing-csl19:
+    wdir: ..
+    cmd: env PATH="$PATH:.venv/bin" har run muscle-sensing -p dataset csl19 --params params.yaml -o reports/muscle-sensing/csl19 --html build/html/muscle-sensing-csl19.html
+    deps:
+    - notebooks/muscle-sensing.ipynb
+    - har/datasets/registry/csl19.sha256
+    - har/datasets/__init__.py
+    - har/datasets/compact.py
+    - har/datasets/csl19.py
+    - har/datasets/entries.py
+    - har/datasets/registry/csl19.toml
+    - har/datasets/sim_workshop.py
+    - har/datasets/store.py
+    - har/datasets/workshop/__init__.py
+    - har/datasets/workshop/acts.py
+    - har/datasets/workshop/bike.py
+    - har/datasets/workshop/body.py
+    - har/datasets/workshop/car.py
+    - har/datasets/workshop/sensors.py
+    - har/datasets/workshop/talk.py
+    - har/errors.py
+    - har/evaluation/intervals.py
+    - har/evaluation/scores.py
+    - har/evaluation/splits.py
+    - har/evaluation/verdicts.py
+    - har/events.py
+    - har/experiments/__init__.py
+    - har/experiments/muscles.py
+    - har/features/force.py
+    - har/files.py
+    - har/hmm/__init__.py
+    - har/hmm/classifier.py
+    - har/hmm/dictionary.py
+    - har/hmm/emissions.py
+    - har/hmm/mixtures.py
+    - har/hmm/sequences.py
+    - har/hmm/training.py
+    - har/hmm/trellis.py
+    - har/parallel.py
+    - har/recognition/window_voting.py
+    - har/recording.py
+    - har/report/__init__.py
+    - har/report/figures/__init__.py
+    - har/report/figures/muscles.py
+    - har/report/findings.py
+    - har/report/study.py
+    - har/report/style.py
+    - har/windows.py
+    params:
+    - seed
+    - muscle-sensing.csl19
+    outs:
+    - reports/muscle-sensing/csl19:
+        cache: false
+        persist: true
+    - build/html/muscle-sensing-csl19.html:
+        cache: false
+  multimodal-spotting-actrectut:
+    wdir: ..
+    cmd: env PATH="$PATH:.venv/bin" har run multimodal-spotting -p dataset actrectut --params params.yaml -o reports/multimodal-spotting/actrectut --html build/html/multimodal-spotting-actrectut.html
+    deps:
+    - notebooks/multimodal-spotting.ipynb
+    - har/datasets/registry/actrectut.sha256
+    - har/datasets/__init__.py
+    - har/datasets/actrectut.py
+    - har/datasets/compact.py
+    - har/datasets/entries.py
+    - har/datasets/registry/actrectut.toml
+    - har/datasets/sim_workshop.py
+    - har/datasets/store.py
+    - har/datasets/workshop/__init__.py
+    - har/datasets/workshop/acts.py
+    - har/datasets/workshop/bike.py
+    - har/datasets/workshop/body.py
+    - har/datasets/workshop/car.py
+    - har/datasets/workshop/sensors.py
+    - har/datasets/workshop/talk.py
+    - har/errors.py
+    - har/evaluation/event_errors.py
+    - har/evaluation/intervals.py
+    - har/evaluation/segment_errors.py
+    - har/evaluation/splits.py
+    - har/evaluation/verdicts.py
+    - har/events.py
+    - har/experiments/__init__.py
+    - har/experiments/gesture_spotting.py
+    - har/experiments/locations.py
+    - har/experiments/masking.py
+    - har/experiments/spotting.py
+    - har/files.py
+    - har/hmm/__init__.py
+    - har/hmm/classifier.py
+    - har/hmm/dictionary.py
+    - har/hmm/emissions.py
+    - har/hmm/mixtures.py
+    - har/hmm/sequences.py
+    - har/hmm/training.py
+    - har/hmm/trellis.py
+    - har/parallel.py
+    - har/recording.py
+    - har/report/__init__.py
+    - har/report/figures/__init__.py
+    - har/report/figures/event_errors.py
+    - har/report/figures/spotting.py
+    - har/report/findings.py
+    - har/report/plots.py
+    - har/report/study.py
+    - har/report/style.py
+    - har/spotting/__init__.py
+    - har/spotting/cost_runs.py
+    - har/spotting/forests.py
+    - har/spotting/gaussians.py
+    - har/spotting/location_spotter.py
+    - har/spotting/locations.py
+    - har/spotting/masks.py
+    - har/spotting/matching.py
+    - har/spotting/merging.py
+    - har/spotting/motion_strings.py
+    - har/spotting/rank_fusion.py
+    - har/spotting/segment_features.py
+    - har/spotting/segment_first.py
+    - har/spotting/spotter.py
+    - har/spotting/string_spotter.py
+    - har/spotting/timeline.py
+    - har/tracking/__init__.py
+    - har/tracking/_kernels.py
+    - har/tracking/complementary.py
+    - har/tracking/hands.py
+    - har/tracking/inertial.py
+    - har/tracking/kalman.py
+    - har/tracking/model.py
+    - har/tracking/ranges.py
+    - har/windows.py
+    params:
+    - seed
+    - multimodal-spotting.actrectut
+    outs:
+    - reports/multimodal-spotting/actrectut:
+        cache: false
+        persist: true
+    - build/html/multimodal-spotting-actrectut.html:
+        cache: false
+  leaderboard-csl19:
+    wdir: ..
+    cmd: env PATH="$PATH:.venv/bin" har run leaderboard -p dataset csl19 --params params.yaml -o reports/leaderboard/csl19 --html build/html/leaderboard-csl19.html
+    deps:
+    - notebooks/leaderboard.ipynb
+    - har/datasets/registry/csl19.sha256
+    - har/datasets/__init__.py
+    - har/datasets/compact.py
+    - har/datasets/csl19.py
+    - har/datasets/entries.py
+    - har/datasets/registry/csl19.toml
+    - har/datasets/store.py
+    - har/discovery/clusters.py
+    - har/discovery/documents.py
+    - har/discovery/eigenspaces.py
+    - har/discovery/few_labels.py
+    - har/discovery/hmm_bank.py
+    - har/discovery/words.py
+    - har/errors.py
+    - har/evaluation/intervals.py
+    - har/evaluation/scores.py
+    - har/evaluation/splits.py
+    - har/evaluation/verdicts.py
+    - har/events.py
+    - har/experiments/__init__.py
+    - har/experiments/entrants.py
+    - har/experiments/leaderboard.py
+    - har/experiments/setup.py
+    - har/features/__init__.py
+    - har/features/banks.py
+    - har/features/block.py
+    - har/features/engine.py
+    - har/features/fourier.py
+    - har/features/gaussians.py
+    - har/features/percentiles.py
+    - har/features/sax.py
+    - har/features/selection.py
+    - har/features/spectral.py
+    - har/features/statistical.py
+    - har/features/subset_scores.py
+    - har/features/temporal.py
+    - har/files.py
+    - har/hmm/__init__.py
+    - har/hmm/classifier.py
+    - har/hmm/dictionary.py
+    - har/hmm/emissions.py
+    - har/hmm/framing.py
+    - har/hmm/mixtures.py
+    - har/hmm/projection.py
+    - har/hmm/sequences.py
+    - har/hmm/training.py
+    - har/hmm/trellis.py
+    - har/parallel.py
+    - har/recognition/classifier_tree.py
+    - har/recognition/default/decoding.py
+    - har/recognition/default/ensemble.py
+    - har/recognition/default/frames.py
+    - har/recognition/default/labelling.py
+    - har/recognition/default/mismatch.py
+    - har/recognition/default/network.py
+    - har/recognition/default/resampling.py
+    - har/recognition/default/training.py
+    - har/recognition/discriminant.py
+    - har/recognition/majority.py
+    - har/recognition/quick_test.py
+    - har/recognition/recogniser.py
+    - har/recognition/window_voting.py
+    - har/recording.py
+    - har/report/__init__.py
+    - har/report/figures/__init__.py
+    - har/report/figures/leaderboard.py
+    - har/report/findings.py
+    - har/report/plots.py
+    - har/report/study.py
+    - har/report/style.py
+    - har/windows.py
+    params:
+    - seed
+    - leaderboard.csl19
+    outs:
+    - reports/leaderboard/csl19:
+        cache: false
+        persist: true
+    - build/html/leaderboard-csl19.html:
+        cache: false
+  leaderboard-dsads:
+    wdir: ..
+    cmd: env PATH="$PATH:.venv/bin" har run leaderboard -p dataset dsads --params params.yaml -o reports/leaderboard/dsads --html build/html/leaderboard-dsads.html
+    deps:
+    - notebooks/leaderboard.ipynb
+    - har/datasets/registry/dsads.sha256
+    - har/datasets/__init__.py
+    - har/datasets/compact.py
+    - har/datasets/dsads.py
+    - har/datasets/entries.py
+    - har/datasets/registry/dsads.toml
+    - har/datasets/store.py
+    - har/discovery/clusters.py
+    - har/discovery/documents.py
+    - har/discovery/eigenspaces.py
+    - har/discovery/few_labels.py
+    - har/discovery/hmm_bank.py
+    - har/discovery/words.py
+    - har/errors.py
+    - har/evaluation/intervals.py
+    - har/evaluation/scores.py
+    - har/evaluation/splits.py
+    - har/evaluation/verdicts.py
+    - har/events.py
+    - har/experiments/__init__.py
+    - har/experiments/entrants.py
+    - har/experiments/leaderboard.py
+    - har/experiments/setup.py
+    - har/features/__init__.py
+    - har/features/banks.py
+    - har/features/block.py
+    - har/features/engine.py
+    - har/features/fourier.py
+    - har/features/gaussians.py
+    - har/features/percentiles.py
+    - har/features/sax.py
+    - har/features/selection.py
+    - har/features/spectral.py
+    - har/features/statistical.py
+    - har/features/subset_scores.py
+    - har/features/temporal.py
+    - har/files.py
+    - har/hmm/__init__.py
+    - har/hmm/classifier.py
+    - har/hmm/dictionary.py
+    - har/hmm/emissions.py
+    - har/hmm/framing.py
+    - har/hmm/mixtures.py
+    - har/hmm/projection.py
+    - har/hmm/sequences.py
+    - har/hmm/training.py
+    - har/hmm/trellis.py
+    - har/parallel.py
+    - har/recognition/classifier_tree.py
+    - har/recognition/default/decoding.py
+    - har/recognition/default/ensemble.py
+    - har/recognition/default/frames.py
+    - har/recognition/default/labelling.py
+    - har/recognition/default/mismatch.py
+    - har/recognition/default/network.py
+    - har/recognition/default/resampling.py
+    - har/recognition/default/training.py
+    - har/recognition/discriminant.py
+    - har/recognition/majority.py
+    - har/recognition/quick_test.py
+    - har/recognition/recogniser.py
+    - har/recognition/window_voting.py
+    - har/recording.py
+    - har/report/__init__.py
+    - har/report/figures/__init__.py
+    - har/report/figures/leaderboard.py
+    - har/report/findings.py
+    - har/report/plots.py
+    - har/report/study.py
+    - har/report/style.py
+    - har/windows.py
+    params:
+    - seed
+    - leaderboard.dsads
+    outs:
+    - reports/leaderboard/dsads:
+        cache: false
+        persist: true
+    - build/html/leaderboard-dsads.html:
+        cache: false
   front-page:
     wdir: ..
-    cmd: env PATH="$PATH:.venv/bin" har report front reports/feature-analysis/hapt reports/feature-analysis/dsads
+    cmd: env PATH="$PATH:.venv/bin" har report front reports/feature-analysis/hapt reports/feature-analysis/dsads reports/eigenspaces/hapt reports/eigenspaces/actrectut-walk reports/eigenspaces/dsads reports/semi-supervised/hapt reports/semi-supervised/dsads reports/high-level-activities/sim-days reports/high-level-activities/extrasensory reports/high-level-activities/dsads reports/daily-routines/sim-days reports/daily-routines/extrasensory reports/phone-recognition/hapt reports/phone-recognition/dsads reports/light-recognition/watch reports/light-recognition/hapt reports/light-recognition/swimming reports/light-recognition/dsads reports/sax-similarity/watch reports/sax-similarity/actrectut reports/behaviours/hapt reports/behaviours/actrectut reports/corpus/hapt reports/corpus/csl19 reports/feature-space/hapt reports/feature-space/csl19 reports/motion-units/hapt reports/motion-units/csl19 reports/live-recognition/hapt reports/live-recognition/csl19 reports/hand-tracking/sim-workshop reports/hand-tracking/uwb-imu
+      reports/hand-tracking/broad reports/location-models/sim-workshop reports/gesture-spotting/sim-workshop reports/gesture-spotting/hapt reports/gesture-spotting/actrectut reports/muscle-sensing/sim-workshop reports/muscle-sensing/csl19 reports/multimodal-spotting/sim-workshop reports/multimodal-spotting/actrectut reports/leaderboard/hapt reports/leaderboard/watch reports/leaderboard/csl19 reports/leaderboard/dsads
     deps:
     - reports/feature-analysis/hapt/findings.json
     - reports/feature-analysis/dsads/findings.json
+    - reports/eigenspaces/hapt/findings.json
+    - reports/eigenspaces/actrectut-walk/findings.json
+    - reports/eigenspaces/dsads/findings.json
+    - reports/semi-supervised/hapt/findings.json
+    - reports/semi-supervised/dsads/findings.json
+    - reports/high-level-activities/sim-days/findings.json
+    - reports/high-level-activities/extrasensory/findings.json
+    - reports/high-level-activities/dsads/findings.json
+    - reports/daily-routines/sim-days/findings.json
+    - reports/daily-routines/extrasensory/findings.json
+    - reports/phone-recognition/hapt/findings.json
+    - reports/phone-recognition/dsads/findings.json
+    - reports/light-recognition/watch/findings.json
+    - reports/light-recognition/hapt/findings.json
+    - reports/light-recognition/swimming/findings.json
+    - reports/light-recognition/dsads/findings.json
+    - reports/sax-similarity/watch/findings.json
+    - reports/sax-similarity/actrectut/findings.json
+    - reports/behaviours/hapt/findings.json
+    - reports/behaviours/actrectut/findings.json
+    - reports/corpus/hapt/findings.json
+    - reports/corpus/csl19/findings.json
+    - reports/feature-space/hapt/findings.json
+    - reports/feature-space/csl19/findings.json
+    - reports/motion-units/hapt/findings.json
+    - reports/motion-units/csl19/findings.json
+    - reports/live-recognition/hapt/findings.json
+    - reports/live-recognition/csl19/findings.json
+    - reports/hand-tracking/sim-workshop/findings.json
+    - reports/hand-tracking/uwb-imu/findings.json
+    - reports/hand-tracking/broad/findings.json
+    - reports/location-models/sim-workshop/findings.json
+    - reports/gesture-spotting/sim-workshop/findings.json
+    - reports/gesture-spotting/hapt/findings.json
+    - reports/gesture-spotting/actrectut/findings.json
+    - reports/muscle-sensing/sim-workshop/findings.json
+    - reports/muscle-sensing/csl19/findings.json
+    - reports/multimodal-spotting/sim-workshop/findings.json
+    - reports/multimodal-spotting/actrectut/findings.json
+    - reports/leaderboard/hapt/findings.json
+    - reports/leaderboard/watch/findings.json
+    - reports/leaderboard/csl19/findings.json
+    - reports/leaderboard/dsads/findings.json
     - har/errors.py
     - har/evaluation/intervals.py
     - har/files.py
@@ -81,3 +1426,25 @@ stages:
         persist: true
 metrics:
 - ../reports/feature-analysis/dsads/metrics.json
+- ../reports/eigenspaces/actrectut-walk/metrics.json
+- ../reports/eigenspaces/dsads/metrics.json
+- ../reports/semi-supervised/dsads/metrics.json
+- ../reports/high-level-activities/extrasensory/metrics.json
+- ../reports/high-level-activities/dsads/metrics.json
+- ../reports/daily-routines/extrasensory/metrics.json
+- ../reports/phone-recognition/dsads/metrics.json
+- ../reports/light-recognition/swimming/metrics.json
+- ../reports/light-recognition/dsads/metrics.json
+- ../reports/sax-similarity/actrectut/metrics.json
+- ../reports/behaviours/actrectut/metrics.json
+- ../reports/corpus/csl19/metrics.json
+- ../reports/feature-space/csl19/metrics.json
+- ../reports/motion-units/csl19/metrics.json
+- ../reports/live-recognition/csl19/metrics.json
+- ../reports/hand-tracking/uwb-imu/metrics.json
+- ../reports/hand-tracking/broad/metrics.json
+- ../reports/gesture-spotting/actrectut/metrics.json
+- ../reports/muscle-sensing/csl19/metrics.json
+- ../reports/multimodal-spotting/actrectut/metrics.json
+- ../reports/leaderboard/csl19/metrics.json
+- ../reports/leaderboard/dsads/metrics.json

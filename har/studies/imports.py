@@ -35,7 +35,7 @@ def notebook_modules(path: Path) -> list[str]:
 
 
 def module_files(modules: Iterable[str]) -> set[Path]:
-    """The files of some modules and of all that they import in turn."""
+    """The files of some modules, of all that they import in turn, and the data that they name."""
     files: set[Path] = set()
     waiting = list(modules)
     while waiting:
@@ -43,8 +43,17 @@ def module_files(modules: Iterable[str]) -> set[Path]:
         if path and path not in files:
             files.add(path)
             waiting += _imports_of(path)
+    files |= {resource for path in files for resource in _resources_of(path)}
     # The root holds the version number, and a release alone outdates no result.
     return files - {PACKAGE / "__init__.py"}
+
+
+@cache
+def _resources_of(path: Path) -> tuple[Path, ...]:
+    """The data files and folders beside a module whose name it holds as a string."""
+    source = path.read_text(encoding="utf-8")
+    named = (each for each in path.parent.iterdir() if f'"{each.name}"' in source)
+    return tuple(x for x in named if x.suffix != ".py" and not (x / "__init__.py").exists())
 
 
 @cache

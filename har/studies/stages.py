@@ -55,6 +55,7 @@ def _study_stage(study: str, dataset: str) -> dict[str, Any]:
     notebooks.check_parameters(notebook, stage_parameters(ROOT / "params.yaml", study, dataset))
     used = [entries.entry(name) for name in (dataset, *entries.entry(dataset).needs)]
     files = imports.module_files([*imports.notebook_modules(notebook), *(x.module for x in used)])
+    files -= {entries.REGISTRY}  # of which a stage reads only its own entries
     files |= {entries.REGISTRY / f"{entry.name}.toml" for entry in used}
     # Downloads live outside the checkout, so their list of digests stands for them.
     data = [
@@ -76,7 +77,6 @@ def _study_stage(study: str, dataset: str) -> dict[str, Any]:
 def _page_stage(page: str, runs: list[tuple[str, str]], outputs: Iterable[str]) -> dict[str, Any]:
     folders = [_folder(*run) for run in runs]
     code = imports.module_files(["har.report.front_page"])
-    code.add(imports.PACKAGE / "report" / "catalogue")
     return {
         "cmd": f"{_HAR} report {page} {' '.join(folders)}",
         "deps": [f"{folder}/{FINDINGS_FILE}" for folder in folders] + _relative(sorted(code)),
