@@ -12,7 +12,9 @@ export PATH := $(BIN):$(PATH)
 
 .PHONY: core replicate test bench lab check data stages lock help
 
+# MiniRocket takes most of a minute to compile, once. The first stages leave a core idle for that.
 core: data  ## recompute the core studies (the default)
+	nice "$(BIN)/python" -c "import sktime.transformations.rocket._minirocket_multi_numba" &
 	"$(BIN)/dvc" repro
 
 replicate: data  ## download the public datasets, recompute everything, write the front page
@@ -50,6 +52,6 @@ help:  ## list these targets
 .venv/installed: requirements.lock pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "har needs Python 3.11 or later: make PYTHON=python3.12")'
 	test -x .venv/bin/pip || $(PYTHON) -m venv .venv
-	.venv/bin/python -m pip install --quiet --no-deps -r requirements.lock
+	.venv/bin/python -m pip install --quiet --no-deps --no-compile -r requirements.lock
 	.venv/bin/python -m pip install --quiet --no-deps --no-build-isolation -e .
 	touch $@

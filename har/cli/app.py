@@ -44,6 +44,8 @@ def _options(
 
 
 def main() -> None:
+    # jsonschema would spend over a second on this optional parser, which no notebook needs.
+    sys.modules.setdefault("rfc3987_syntax", None)  # type: ignore[arg-type]
     try:
         app(prog_name="har")
     except HarError as error:

@@ -114,6 +114,15 @@ class GaitModels:
 
 
 def fit_gaits(
+    recordings: Sequence[Recording],
+    window_s: float,
+    n_coefficients: int,
+    lengths_s: Sequence[float],
+) -> list[GaitModels]:
+    return parallel_map(lambda x: _gait_models(x, window_s, n_coefficients, lengths_s), recordings)
+
+
+def _gait_models(
     recording: Recording, window_s: float, n_coefficients: int, lengths_s: Sequence[float]
 ) -> GaitModels:
     length, hop = as_samples(window_s, recording.rate_hz), as_samples(1, recording.rate_hz)
@@ -179,7 +188,7 @@ def against_clustering(
         }
         return pd.DataFrame(predicted, index=test), facts
 
-    predictions, facts = zip(*parallel_map(run, folds, threads=True), strict=True)
+    predictions, facts = zip(*parallel_map(run, folds), strict=True)
     return pd.concat(predictions).sort_index(), pd.DataFrame(facts)
 
 
@@ -201,7 +210,7 @@ def by_tolerance(
             index=test,
         )
 
-    return pd.concat(parallel_map(run, folds, threads=True)).sort_index()
+    return pd.concat(parallel_map(run, folds)).sort_index()
 
 
 def fuse_sites(
@@ -225,7 +234,7 @@ def fuse_sites(
         answers = pd.DataFrame(fused.answers(vectors[test]), index=test, columns=list(spectra))
         return pd.DataFrame(predicted, index=test), answers
 
-    predictions, answers = zip(*parallel_map(run, folds, threads=True), strict=True)
+    predictions, answers = zip(*parallel_map(run, folds), strict=True)
     return pd.concat(predictions).sort_index(), pd.concat(answers).sort_index()
 
 
