@@ -23,6 +23,13 @@ THESES = {
 }
 _VERDICTS = ("holds", "fails", "unclear", "untested")
 _GALLERY_COLUMNS = 3
+_SHOWN_LEAKS = 10
+# Per study, the method that its `best` is set against.
+_BASELINES = {
+    "leaderboard": "extra-trees",
+    "motion-units": "fixed",
+    "gesture-spotting": "sliding-window",
+}
 
 
 def write_core_page(ledger: Ledger, reports: Path) -> None:
@@ -54,6 +61,7 @@ def write_front_page(ledger: Ledger, reports: Path) -> None:
     page = [
         *_summary(items, claims),
         *_published(ledger),
+        *_beyond(ledger),
         *_claims(claims, ledger),
         *_leakage(ledger),
         *_gallery(ledger, items),
@@ -123,22 +131,53 @@ def _published(ledger: Ledger) -> list[str]:
     return sections
 
 
+def _beyond(ledger: Ledger) -> list[str]:
+    scores = ledger.scores
+    baselines = scores[scores["method"] == scores["study"].map(_BASELINES)]
+    pairs = scores[scores["method"] == "best"].merge(
+        baselines, on=["folder", "protocol", "metric"], suffixes=("", "_base")
+    )
+    if pairs.empty:
+        return []
+    rows = [
+        [
+            _notebook(x.study, x),
+            f"{x.dataset}, {x.evidence}",
+            *map(escape_markdown, (x.protocol, x.metric)),
+            _estimate(x.value, x.ci_low, x.ci_high),
+            f"{x.method_base}: {_estimate(x.value_base, x.ci_low_base, x.ci_high_base)}",
+        ]
+        for x in pairs.itertuples()
+    ]
+    return [
+        "## Beyond the theses",
+        "Our own recognisers (`best` in scores.csv), each beside a baseline on the same folds. "
+        "In motion-units, ours uses the test subject's recordings without their labels. In the "
+        "leaderboard it is the recogniser of `har train`. Each was designed with some of these "
+        "scores in view, and its notebook says which.",
+        _table(["study", "data", "protocol", "metric", "ours", "baseline"], rows),
+    ]
+
+
 def _claims(claims: pd.DataFrame, ledger: Ledger) -> list[str]:
     sections = [
         "## Which claims hold",
         "A claim holds or fails only if the whole interval of its effect says so, and a claim of "
-        "several parts fails if one does. The linked notebook gives the rule and each part. Where "
-        "several datasets test a claim, the best evidence decides, and then the most subjects.",
+        "several parts fails if one does. Open a rule to see what the effect measures, and the "
+        "other parts. Where several datasets test a claim, the best evidence decides, and then "
+        "the most subjects.",
     ]
     tested = ledger.verdicts[ledger.verdicts["verdict"] != "untested"]
     for thesis in THESES:
         rows = []
         for x in claims[claims["thesis"] == thesis].itertuples():
             others = tested[(tested["id"] == x.id) & (tested["folder"] != x.folder)]
+            has_rule = pd.notna(x.rule) and x.rule
+            rule = f"<details><summary>rule</summary>{x.rule}</details>" if has_rule else ""
             rows.append(
                 [
                     x.id,
-                    escape_markdown(x.claim),
+                    escape_markdown(x.claim) + rule,
                     f"untested: {x.reason}" if x.verdict == "untested" else f"**{x.verdict}**",
                     _estimate(x.effect, x.ci_low, x.ci_high),
                     f"{_notebook(x.dataset, x)}, {x.evidence}" if pd.notna(x.folder) else "",
@@ -170,12 +209,16 @@ def _leakage(ledger: Ledger) -> list[str]:
         for x in pairs.sort_values("points", ascending=False, kind="stable").itertuples()
     ]
     points = pairs.loc[pairs["evidence"] != "simulated", "points"].dropna()
+    header = ["study", "data", "the leak", "metric", "with", "without", "points"]
+    largest, others = rows[:_SHOWN_LEAKS], rows[_SHOWN_LEAKS:]
     return [
         "## How much leakage inflates",
         "Where a thesis's protocol lets test data into training, both protocols were run. Over "
         f"the {len(points)} pairs of scores on real data, the leak adds a median of "
-        f"{points.median():.1f} points, and at most {points.max():.1f}.",
-        _table(["study", "data", "the leak", "metric", "with", "without", "points"], rows),
+        f"{points.median():.1f} points, and at most {points.max():.1f}. Training on the test "
+        "subjects counts as a leak here, though it is fair for a model meant for those people.",
+        _table(header, largest),
+        *([_fold(f"{len(others)} more pairs", _table(header, others))] if others else []),
     ]
 
 

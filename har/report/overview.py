@@ -11,6 +11,7 @@ from har.report.style import WIDTH_IN, to_png, use_style
 
 _EVIDENCE = {"original": "#0072B2", "stand-in": "#56B4E9", "simulated": "#E69F00"}
 _VERDICTS = {"holds": "#009E73", "fails": "#D55E00", "unclear": "#F0E442", "untested": "#cccccc"}
+_DARK = ("original", "holds", "fails")
 
 
 def save_overview(items: pd.DataFrame, claims: pd.DataFrame, path: Path) -> None:
@@ -33,7 +34,9 @@ def _stack(ax: Axes, counts: pd.DataFrame, colours: dict[str, str]) -> None:
     for name in (name for name in colours if name in counts):
         bars = ax.barh(counts.index.str.title(), counts[name], left=start, color=colours[name])
         bars.set_label(name)
-        ax.bar_label(bars, [str(n or "") for n in counts[name]], label_type="center", size=8)
+        labels = [str(n or "") for n in counts[name]]
+        ink = "white" if name in _DARK else "black"
+        ax.bar_label(bars, labels, label_type="center", size=8, color=ink)
         start = start + counts[name]
     ax.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=4, handlelength=1)
     ax.tick_params(axis="y", length=0)

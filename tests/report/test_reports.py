@@ -57,9 +57,23 @@ def test_the_front_page_takes_the_best_evidence_whatever_it_says(tmp_path):
     assert pd.read_csv(reports / "scores.csv")["published"].tolist() == [0.97] * 3
     page = (reports / "README.md").read_text()
     assert "holds on [watch](demo/b/demo.ipynb)" in page
+    assert "<summary>rule</summary>A rule.</details> | **fails**" in page
     assert "a median of 5.0 points" in page
     write_core_page(Ledger(tmp_path, folders[:1]), reports)
     assert "HC1 untested" in (reports / "core.md").read_text()
+
+
+def test_our_best_stands_beside_the_baseline_of_its_own_protocol(tmp_path):
+    study = Study("leaderboard", "watch", tmp_path / "reports/a")
+    study.score("loso", "best", "accuracy", Estimate(0.9))
+    study.score("loso", "extra-trees", "accuracy", Estimate(0.8))
+    study.score("shuffled", "extra-trees", "accuracy", Estimate(0.7))
+    study.finish()
+    folders = ["reports/a", write_run(tmp_path, "reports/b")]
+    write_front_page(Ledger(tmp_path, folders), tmp_path / "reports")
+    section = (tmp_path / "reports/README.md").read_text().split("## Beyond the theses")[1]
+    [row] = [line for line in section.split("##")[0].splitlines() if line.startswith("| [")]
+    assert row.endswith("| loso | accuracy | 0.900 | extra-trees: 0.800 |")
 
 
 def test_a_mistyped_id_or_a_lost_file_is_refused(tmp_path):
