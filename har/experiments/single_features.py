@@ -42,7 +42,8 @@ def aligned_features(
             f"Dataset {data.name!r} has no labelled window of {max(window_lengths_s)} s. "
             "Use shorter windows."
         )
-    table = pd.concat(parts, axis=1, names=["window_s", "feature"]).swaplevel(axis=1)[columns]
+    table = pd.concat(parts, axis=1, names=["window_s", "feature"]).swaplevel(axis=1)
+    table = table[[column for column in columns if column in table]]
     return table.rename(columns=_short_name, level="feature"), windows.table
 
 

@@ -3,6 +3,7 @@ import pandas as pd
 import pytest
 from scipy.stats import spearmanr
 
+import har
 from har.discovery.clusters import ClusterClassifier, cluster_precision
 from har.evaluation.splits import subject_folds
 from har.experiments import single_features as analysis
@@ -49,3 +50,10 @@ def test_rank_agreement_is_spearmans(case):
     ranking = case[-1]
     expected = np.mean([spearmanr(ranking.precision[x], ranking.break_even[x])[0] for x in "abc"])
     assert ranking.interval(analysis.rank_agreement, 10).value == pytest.approx(expected)
+
+
+def test_a_feature_that_no_window_length_has_is_left_out():
+    features, windows = analysis.aligned_features(har.load("watch"), [0.25], hop_s=10)
+    assert len(features) == len(windows)
+    assert "FFT band 3" in features
+    assert "FFT band 4" not in features  # starts at bin 8, and the window has 6
